@@ -1,0 +1,152 @@
+"""Many chains of the chaos game, advanced together.
+
+A chain holds one point for each vertex. The chains form ``GROUPS`` groups that never interact,
+so averages over different groups are independent however strongly the points within one are
+correlated.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactifs.chaos.floats import FLOATS, to_float
+from exactifs.foundations.evaluation import evaluator
+from exactifs.foundations.exceptions import InputError, LimitError
+from exactifs.foundations.pieces import inner_point
+from exactifs.foundations.progress import progress
+from exactifs.systems.domains import Ellipsoid
+from exactifs.systems.model import Model
+from exactifs.systems.system import System
+
+GROUPS = 64
+LONGEST_BURN_IN = 10**7
+Points = NDArray[np.float64]  # indexed by vertex, coordinate and chain
+
+
+class _Step:
+    """One step at one vertex: choose an edge into it, and apply that edge's map."""
+
+    def __init__(self, model: Model, vertex: int) -> None:
+        self.edges = model.into(vertex)
+        self.probabilities = [evaluator(e.probability, model.variables, FLOATS) for e in self.edges]
+        self.maps = [[evaluator(f, model.variables, FLOATS) for f in e.map] for e in self.edges]
+        self.cumulative = None
+        if not model.place_dependent:
+            self.cumulative = np.cumsum([p(()) for p in self.probabilities])[:-1]
+        self.table = None
+        if model.affine and len({edge.source for edge in self.edges}) == 1:
+            rows = [
+                [[to_float(c) for c in (*row, shift)] for row, shift in zip(*a)]
+                for edge, a in zip(model.edges, model.affine)
+                if edge.target == vertex
+            ]
+            self.table = np.array(rows).transpose(1, 2, 0).copy()
+
+    def choose(self, inputs: Points, draws: NDArray[np.float64]) -> NDArray[np.intp]:
+        if self.cumulative is not None and len(self.edges) > 12:
+            return np.searchsorted(self.cumulative, draws, side="right")
+        choice, level = np.zeros(len(draws), np.intp), 0.0
+        for edge, p in zip(self.edges[:-1], self.probabilities):
+            level = level + p(inputs[edge.source])
+            choice += draws >= level
+        return choice
+
+    def __call__(self, inputs: Points, draws: NDArray[np.float64], out: Points) -> None:
+        choice = self.choose(inputs, draws)
+        if self.table is not None:
+            for row, (*slopes, shifts) in zip(out, self.table):
+                shifts.take(choice, out=row, mode="clip")
+                for slope, x in zip(slopes, inputs[self.edges[0].source]):
+                    row += slope.take(choice, mode="clip") * x
+            return
+        for k, (edge, w) in enumerate(zip(self.edges, self.maps)):
+            (chosen,) = np.nonzero(choice == k)
+            points: Any = inputs[edge.source][:, chosen]
+            for row, f in zip(out, w):
+                row[chosen] = f(points)
+
+
+class Chains:
+    """The chaos game of a system, laid out for about ``samples`` points at each vertex."""
+
+    def __init__(self, system: System, samples: int, seed: int, burn_in: int | None) -> None:
+        if system.parameters:
+            raise InputError(
+                f"the chaos game needs numbers, but the system has the parameters "
+                f"{', '.join(map(str, system.parameters))}; give them values with subs"
+            )
+        self.model = model = system._model.used()
+        self.burn_in = _burn_in(system) if burn_in is None else burn_in
+        self.size = _group_size(model, samples, self.burn_in)
+        self.steps = -(-samples // (GROUPS * self.size))
+        self.random = np.random.default_rng(seed)
+        region, self.limits = system._region, None
+        if isinstance(region, Ellipsoid):
+            start = [region.centre] * model.vertices
+        else:
+            start = [tuple(inner_point(*side) for side in box) for box in region or ()]
+            if not model.affine:
+                ends = [[[to_float(end) for end in side] for side in box] for box in region or ()]
+                self.limits = np.array(ends)
+        self.start = np.array([[to_float(c) for c in point] for point in start])
+
+    def __iter__(self) -> Iterator[Points]:
+        """Yield the points of every chain after each step past the burn-in."""
+        steps = [_Step(self.model, v) for v in range(self.model.vertices)]
+        points = np.repeat(self.start[:, :, None], GROUPS * self.size, axis=2)
+        with progress("chaos game", self.burn_in + self.steps) as advance:
+            for time in range(self.burn_in + self.steps):
+                inputs, points = self._arguments(points, time), np.empty_like(points)
+                with np.errstate(all="ignore"):
+                    for step, out in zip(steps, points):
+                        step(inputs, self.random.random(GROUPS * self.size), out)
+                if self.limits is not None:
+                    np.clip(points, self.limits[:, :, :1], self.limits[:, :, 1:], out=points)
+                advance(1)
+                if time >= self.burn_in:
+                    yield points
+        if not np.isfinite(points).all():
+            raise LimitError("the chaos game left the range of hardware floats")
+
+    def _arguments(self, points: Points, time: int) -> Points:
+        """Return the inputs of the maps. A GIFS takes its other points from other chains.
+
+        They should be independent. With offsets 1, m, m^2, ... in turn, as in a fast Fourier
+        transform, they share no ancestor until the ancestors fill the whole group.
+        """
+        m = self.model.order
+        if m == 1:
+            return points
+        offset = m ** (time % round(math.log(self.size, m)))
+        groups = points.reshape(-1, GROUPS, self.size)
+        copies = [np.roll(groups, j * offset, axis=2) for j in range(m)]
+        return np.concatenate(copies).reshape(1, -1, GROUPS * self.size)
+
+
+def _burn_in(system: System) -> int:
+    """Return enough steps to forget the starting point to about 10^-14."""
+    contraction = system.contraction
+    steps = 0.0
+    if contraction.rate is not None:
+        rate = max(to_float(contraction.rate), 1e-14)
+        steps = contraction.power * math.log(1e-14) / math.log(rate) if rate < 1 else math.inf
+    if steps > LONGEST_BURN_IN:
+        raise LimitError(
+            f"the system contracts too slowly for the chaos game, which would need more than "
+            f"{LONGEST_BURN_IN:,} steps to settle; pass burn_in= to play it anyway"
+        )
+    if contraction.is_uniform and not system._model.place_dependent:
+        return math.ceil(steps) + 10
+    return max(math.ceil(steps), 1000)
+
+
+def _group_size(model: Model, samples: int, burn_in: int) -> int:
+    room = max(2**21 // (GROUPS * len(model.variables) * model.vertices), 1)
+    if model.order == 1:
+        return max(1, min(samples // (GROUPS * max(burn_in, 1)), 256, room))
+    # The dependence within a group biases a GIFS by O(1/size): keep that below the noise.
+    wanted = min(max(math.isqrt(samples), 64), room)
+    return model.order ** max(1, round(math.log(wanted, model.order)))

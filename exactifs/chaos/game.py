@@ -1,0 +1,145 @@
+"""Points from the chaos game, and the moments that they suggest."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import comb
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from exactifs.foundations import limits
+from exactifs.foundations.estimate import Estimate
+from exactifs.foundations.exceptions import ContractionError, LimitError
+from exactifs.foundations.polynomials import monomials
+from exactifs.foundations.tables import Table
+from exactifs.moment_theory.result import MomentTable, subscripted
+from exactifs.systems.existence import require_moments
+from exactifs.systems.system import System, checked_system
+
+if TYPE_CHECKING:
+    from exactifs.chaos.chains import Chains
+
+MOST_MONOMIALS = 5_000
+
+
+def _chains(system: System, samples: int, seed: int, burn_in: int | None, least: int) -> "Chains":
+    from exactifs.chaos.chains import LONGEST_BURN_IN, Chains
+
+    return Chains(
+        checked_system(system),
+        limits.whole_number(samples, "samples", least, limits.SAMPLES),
+        limits.whole_number(seed, "the seed", 0, 2**128),
+        None if burn_in is None else limits.whole_number(burn_in, "burn_in", 0, LONGEST_BURN_IN),
+    )
+
+
+def chaos_game(system: System, samples: int, *, seed: int = 0, burn_in: int | None = None) -> Any:
+    """Return random points of the invariant measure, as hardware floats (Elton 1987).
+
+    The array has shape (samples,) on the line and (samples, d) otherwise; a graph gives a
+    dictionary of arrays, by vertex. ``burn_in`` steps are discarded first, by default enough
+    for the proved rate of contraction.
+
+    >>> from exactifs import catalogue
+    >>> chaos_game(catalogue["fern"], 1000, seed=1).shape
+    (1000, 2)
+    """
+    import numpy as np
+
+    chains = _chains(system, samples, seed, burn_in, 1)
+    model, samples = chains.model, int(samples)
+    if samples * model.vertices * model.dimension > limits.STORED_COORDINATES:
+        raise LimitError(
+            f"too many points to keep: the limit is {limits.STORED_COORDINATES:,} coordinates. "
+            "estimate_moments takes any number, in bounded memory"
+        )
+    kept = np.empty((model.vertices, samples, model.dimension))
+    for k, points in enumerate(chains):
+        part = kept[:, k * points.shape[2] : (k + 1) * points.shape[2]]
+        part[:] = points.transpose(0, 2, 1)[:, : part.shape[1]]
+    arrays = [array[:, 0] if model.dimension == 1 else array for array in kept]
+    return dict(zip(system._labels, arrays)) if system._labels else arrays[0]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class EstimatedMoments(MomentTable):
+    """The result of ``estimate_moments``: an ``Estimate`` for each moment."""
+
+    samples: int
+    seed: int
+
+    __hash__ = MomentTable.__hash__
+
+    def _table(self) -> Table:
+        note = f"{self.samples:,} points, seed {self.seed}; each error is one standard error."
+        inputs = {"result": "estimates", "samples": self.samples, "seed": self.seed}
+        symbol = subscripted("g", "g", self.system.dimension)
+        return self._tabulate("Chaos-game moments", symbol, [note], inputs)
+
+
+def estimate_moments(
+    system: System, order: int, *, samples: int = 10**6, seed: int = 0, burn_in: int | None = None
+) -> EstimatedMoments:
+    """Estimate the moments of any system by the chaos game, in bounded memory.
+
+    Each error is the standard error of the means of independent groups of chains, so it allows
+    for the correlation along a chain. It also has a floor for rounding.
+
+    >>> from exactifs import catalogue
+    >>> g = estimate_moments(catalogue["minkowski"], 2, seed=1)
+    >>> abs(g[2].value - 0.2909) < 0.002
+    True
+    """
+    import numpy as np
+
+    from exactifs.chaos.chains import GROUPS
+
+    order = limits.whole_number(order, "the order", 0, limits.ORDER)
+    chains = _chains(system, samples, seed, burn_in, 1000)
+    model = chains.model
+    if comb(order + model.dimension, order) > MOST_MONOMIALS:
+        raise LimitError(f"the order is too large: the limit is {MOST_MONOMIALS:,} moments")
+    if model.is_classical:
+        require_error_bars(system, order)
+    exponents = list(monomials(model.dimension, order))
+    sums = np.zeros((len(exponents), model.vertices, GROUPS))
+    scale = np.abs(chains.start)
+    with np.errstate(all="ignore"):
+        for points in chains:
+            for total, values in zip(sums[1:], _monomial_values(points, order)):
+                total += values.reshape(-1, GROUPS, chains.size).sum(axis=2)
+        scale = np.maximum(scale, np.abs(points).mean(axis=2))
+        means = sums / (chains.steps * chains.size)
+        means[0] = 1
+        floor = np.array([1e-12 * sum(a) * (scale ** np.array(a)).prod(axis=1) for a in exponents])
+        errors = means.std(axis=2, ddof=1) / GROUPS**0.5 + floor
+    if not np.isfinite(errors).all():
+        raise LimitError("the moments left the range of hardware floats; ask for a lower order")
+    values = {
+        (v, a): Estimate(sympy.Float(means[k, v].mean()), sympy.Float(errors[k, v]))
+        for v in range(model.vertices)
+        for k, a in enumerate(exponents)
+    }
+    count = chains.steps * chains.size * GROUPS
+    return EstimatedMoments(system, order, values, samples=count, seed=int(seed))
+
+
+def require_error_bars(system: System, order: int) -> None:
+    """Raise unless the monomials have finite variance, for a classical system."""
+    try:
+        require_moments(system._model, system.contraction, 2 * order)
+    except ContractionError as error:
+        raise ContractionError(
+            f"error bars at order {order} need moments of order {2 * order}, but "
+            f"{str(error).rpartition(';')[0]}"
+        ) from None
+
+
+def _monomial_values(points: Any, order: int) -> Iterator[Any]:
+    """Yield the monomials of degree 1 .. order, in the order of ``monomials``."""
+    d = points.shape[1]
+    level = [(points[:, axis], axis) for axis in range(d)]
+    for degree in range(1, order + 1):
+        yield from (values for values, _ in level)
+        if degree < order:
+            level = [(v * points[:, axis], axis) for v, last in level for axis in range(last, d)]

@@ -1,0 +1,45 @@
+"""The register of subcommands."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from exactifs.foundations.parser import expression
+
+Run = Callable[[Namespace], int | None]
+Option = Callable[[ArgumentParser], Any]
+
+
+class Command(NamedTuple):
+    """A function that returns an exit status (None for 0), and the options that it reads."""
+
+    name: str
+    run: Run
+    options: tuple[Option, ...]
+
+
+def command(name: str, *options: Option) -> Callable[[Run], Command]:
+    """Make a function into a subcommand. Its docstring is the help."""
+    return lambda run: Command(name, run, options)
+
+
+def option(*flags: str, **settings: Any) -> Option:
+    return lambda parser: parser.add_argument(*flags, **settings)
+
+
+def whole(text: str) -> int:
+    """Read a whole number, written as 1000000, 1e6 or 10^6."""
+    value = expression(text)
+    if not value.is_Integer:
+        raise ValueError(text)
+    return int(value)
+
+
+whole.__name__ = "whole number"  # argparse quotes it
+
+
+def order(default: int | None) -> Option:
+    return option("--order", "-n", type=whole, default=default, help="the highest total degree")
+
+
+DIGITS = option("--digits", "-d", type=whole, help="give proved decimals with this many digits")

@@ -1,0 +1,56 @@
+"""The entry point: parse the arguments, run a subcommand, and turn errors into messages."""
+
+import os
+import re
+import sys
+from argparse import ArgumentParser
+from collections.abc import Sequence
+
+import exactifs as ei
+from exactifs.cli import moments
+from exactifs.cli.options import check_output
+
+COMMANDS = (*moments.COMMANDS,)
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="exactifs", description=ei.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"exactifs {ei.__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, run, options in COMMANDS:
+        subparser = subparsers.add_parser(
+            name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
+        subparser.set_defaults(run=run)
+        for add in options:
+            add(subparser)
+    return parser
+
+
+def _keep_minus_signs(arguments: Sequence[str]) -> list[str]:
+    """Stop argparse from taking a value such as -x/3 or -1,1 for an option."""
+    return [
+        f" {word}"
+        if re.match(r"-[^-]", word) and not re.match(r"-[hnMdfop](\d.*)?$", word)
+        else word
+        for word in arguments
+    ]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status: 2 for any deliberate failure."""
+    try:
+        words = _keep_minus_signs(sys.argv[1:] if arguments is None else arguments)
+        options = build_parser().parse_args(words)
+        check_output(options)
+        return options.run(options) or 0
+    except ei.ExactIFSError as error:
+        print(f"exactifs: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("exactifs: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python must not try to flush to it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

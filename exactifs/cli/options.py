@@ -1,0 +1,95 @@
+"""The options that subcommands share: which system, and where the table goes."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+import exactifs as ei
+from exactifs.foundations.files import write_atomically
+from exactifs.foundations.tables import Tabular
+from exactifs.systems.reading import split
+from exactifs.systems.system import System
+
+FORMATS = {"text": ".txt", "latex": ".tex", "markdown": ".md", "csv": ".csv", "json": ".json"}
+
+
+def add_system(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the system")
+    add = group.add_argument
+    add("name", nargs="?", help="a system from `exactifs catalogue`")
+    add("--map", action="append", help='one map, such as "x/3" or "x/2, y/2"; repeat it')
+    add("--edge", action="append", help='one edge of a graph: "source, target, map[, p]"')
+    add("--probabilities", "-p", help='a list such as 1/3,2/3, or "natural" (default: equal)')
+    add("--domain", help='an invariant box, such as 0,1 or "(0,1),(0,1)" (default: found)')
+    add("--variables", help='such as t, or "(x,y),(u,v)" for a GIFS')
+    add("--set", action="append", metavar="NAME=VALUE", help="give a parameter a value")
+    kind = group.add_mutually_exclusive_group()
+    kind.add_argument("--complex", action="store_true", help="the maps are functions of z")
+    kind.add_argument("--gifs", action="store_true", help="the maps take several points")
+
+
+def read_system(options: Namespace) -> System:
+    if sum(bool(source) for source in (options.name, options.map, options.edge)) != 1:
+        raise ei.InputError("give one system: a name from the catalogue, --map or --edge")
+    if (options.complex or options.gifs) and not options.map:
+        raise ei.InputError("--complex and --gifs go with --map")
+    given = {
+        key: value
+        for key in ("probabilities", "domain", "variables")
+        if (value := getattr(options, key)) is not None
+    }
+    system: System
+    if options.name:
+        system = ei.catalogue[options.name]
+        if given:
+            system = system._constructor(**{**system._arguments(), **given})
+    elif options.edge:
+        system = ei.GraphIFS([split(edge) for edge in options.edge], **given)
+    else:
+        build: Any = ei.GIFS if options.gifs else ei.IFS.complex if options.complex else ei.IFS
+        system = build(options.map, **given)
+    return system.subs(assignments(options.set)) if options.set else system
+
+
+def assignments(items: list[str] | None) -> dict[str, str]:
+    pairs = [item.partition("=") for item in items or ()]
+    for name, sign, _ in pairs:
+        if not sign:
+            raise ei.InputError(f"write NAME=VALUE, as in s=1/3, not {name!r}")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def add_output(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--format", "-f", choices=FORMATS, help="default: by the output's suffix, or text")
+    add("--output", "-o", metavar="FILE", help="write to this file")
+    add("--long", action="store_true", help="with LaTeX, a longtable that spans pages")
+
+
+def check_output(options: Namespace) -> None:
+    """Refuse an output that cannot be written, before the work starts."""
+    if getattr(options, "output", None):
+        path = Path(options.output)
+        if path.is_dir() or not path.parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise ei.InputError(f"cannot write {path}: {cause}")
+
+
+def write(result: Tabular, options: Namespace, digits: int | None = None) -> None:
+    suffix = Path(options.output or "").suffix.lower()
+    name = options.format or next((n for n, end in FORMATS.items() if end == suffix), "text")
+    extra = {"long": options.long} if name == "latex" else {}
+    text = getattr(result, f"to_{name}")(digits, **extra)
+    if options.output:
+        write_atomically(options.output, text)
+    else:
+        show(text)
+
+
+def show(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    if "utf" not in encoding.lower():
+        text = text.replace("±", "+/-").replace("≈", "~")
+    sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
+    sys.stdout.flush()

@@ -1,0 +1,1 @@
+"""Numbers, expressions and tables. Nothing here knows what an IFS is."""

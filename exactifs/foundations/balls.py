@@ -1,0 +1,100 @@
+"""SymPy expressions in Arb's real ball arithmetic, at FLINT's working precision.
+
+A ball is NaN where the expression may be undefined or not real. Callers scope the precision
+with ``flint.ctx.workprec``.
+"""
+
+from functools import lru_cache, reduce
+from typing import Any
+
+import sympy
+from flint import arb, ctx, fmpz_poly
+
+from exactifs.foundations.conversion import to_arb
+from exactifs.foundations.evaluation import FUNCTIONS, SetArithmetic
+from exactifs.foundations.moran import moran, moran_root
+
+CONSTANTS = {
+    sympy.pi: arb.pi,
+    sympy.E: arb.const_e,
+    sympy.EulerGamma: arb.const_euler,
+    sympy.Catalan: arb.const_catalan,
+    sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
+}
+
+
+def bits_for(digits: int) -> int:
+    """Return a number of bits that is at least ``digits`` decimal digits."""
+    return digits * 3322 // 1000 + 1
+
+
+def ball(constant: sympy.Expr) -> arb:
+    """Enclose a real expression without symbols.
+
+    >>> ball(sympy.cos(sympy.pi / 7)) < 1
+    True
+    """
+    return to_arb(constant) if constant.is_Rational else _ball(constant, ctx.prec)
+
+
+@lru_cache(maxsize=4096)
+def _ball(constant: sympy.Expr, precision: int) -> arb:
+    if constant in CONSTANTS:
+        return CONSTANTS[constant]()
+    if isinstance(constant, sympy.CRootOf):
+        return _real_root(constant)
+    if constant.is_Pow:
+        return BALLS.power(ball(constant.base), constant.exp)
+    name = type(constant).__name__
+    if name not in ("Add", "Mul", "moran", *FUNCTIONS):
+        return arb.nan()
+    parts = [ball(part) for part in constant.args]
+    if constant.is_Add:
+        return sum(parts, arb(0))
+    if constant.is_Mul:
+        return reduce(arb.__mul__, parts)
+    return moran_root(parts) if isinstance(constant, moran) else BALLS.apply(name, *parts)
+
+
+def _real_root(root: sympy.CRootOf) -> arb:
+    # Arb and SymPy both list the real roots first, in increasing order.
+    polynomial = fmpz_poly([int(c) for c in reversed(root.poly.all_coeffs())])
+    value = polynomial.complex_roots()[root.index][0]
+    return value.real if value.imag.is_zero() else arb.nan()
+
+
+def integer_power(base: Any, n: int) -> Any:
+    """Return base^n by squaring. Arb's own power is NaN on a real ball around zero."""
+    if n < 0:
+        return 1 / integer_power(base, -n)
+    if n <= 1:
+        return base if n else base * 0 + 1
+    half = integer_power(base, n // 2)
+    return half * half * base if n % 2 else half * half
+
+
+class _Balls(SetArithmetic):
+    def constant(self, value: sympy.Expr) -> arb:
+        return ball(value)
+
+    def power(self, base: arb, exponent: sympy.Expr) -> arb:
+        if exponent.is_Integer:
+            return integer_power(base, int(exponent))
+        if not base >= 0:
+            return arb.nan()
+        if exponent.is_Rational and exponent.q == 2:
+            return integer_power(base.sqrt(), exponent.p)
+        return base ** ball(exponent)
+
+    def apply(self, name: str, *arguments: arb) -> arb:
+        if name == "Abs":
+            return abs(arguments[0])
+        if name in ("Min", "Max"):
+            return reduce(getattr(arb, name.lower()), arguments)
+        return getattr(arb, name)(*arguments)
+
+    def undefined(self) -> arb:
+        return arb.nan()
+
+
+BALLS = _Balls()

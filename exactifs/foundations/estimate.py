@@ -1,0 +1,38 @@
+"""Numbers that come with no proof."""
+
+from dataclasses import dataclass
+
+import sympy
+
+from exactifs.foundations import decimals
+from exactifs.foundations.conversion import binary_value
+from exactifs.foundations.printing import decimal_latex
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A ``value`` and its likely ``error``, as SymPy floats. Nothing about it is proved.
+
+    >>> Estimate(sympy.Float("0.50013"), sympy.Float("0.0002"))
+    ≈ 0.50013 ± 0.00020 (estimate)
+    """
+
+    value: sympy.Float
+    error: sympy.Float
+
+    def rounded(self, digits: int = 15) -> str:
+        """Return "≈ value ± error", with no more digits than the error leaves meaningful."""
+        value, error = (binary_value(sympy.Float(x)) for x in (self.value, self.error))
+        place = decimals.exponent(error) - 1 if error else None
+        if value and place is not None:
+            digits = max(1, min(digits, decimals.exponent(value) - place + 1))
+        return f"≈ {decimals.decimal(value, digits)} ± {decimals.decimal(error, 2)}"
+
+    def __repr__(self) -> str:
+        return f"{self.rounded()} (estimate)"
+
+    def _repr_latex_(self) -> str:
+        return f"${decimal_latex(self.rounded())}$ (estimate)"
+
+    def __float__(self) -> float:
+        return float(self.value)

@@ -1,0 +1,42 @@
+"""Every deliberate failure of the package."""
+
+from typing import Any
+
+
+class ExactIFSError(Exception):
+    """The base of every error that exactifs raises on purpose."""
+
+
+class InputError(ExactIFSError, ValueError):
+    """An argument is malformed, or does not describe a system."""
+
+
+class LimitError(ExactIFSError):
+    """A request is past a stated limit on size or work."""
+
+
+class ContractionError(ExactIFSError):
+    """A system expands, or its measure is not known to have the moments asked for."""
+
+
+class UnsupportedError(ExactIFSError):
+    """The request makes sense, but the method does not cover this system."""
+
+
+class NotClosedError(UnsupportedError):
+    """The moment relations do not determine the moments."""
+
+
+class NotFoundError(ExactIFSError, KeyError, IndexError):
+    """A result or the catalogue has no entry of that name."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class PrecisionError(ExactIFSError):
+    """The digits asked for were not reached. ``best`` is what was proved, or None."""
+
+    def __init__(self, message: str, best: Any = None) -> None:
+        super().__init__(message)
+        self.best = best

@@ -1,0 +1,34 @@
+"""Writing a file so that a failure never loses what was there."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from exactifs.foundations.exceptions import InputError
+
+
+def write_atomically(path: str | os.PathLike[str], text: str) -> None:
+    """Write ``text`` as UTF-8 beside ``path``, then move it into place."""
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            # A pipe or a device cannot be replaced, and holds nothing to lose.
+            Path(path).write_text(text, encoding="utf-8", newline="")
+        else:
+            _replace(Path(path).resolve(), text)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _replace(target: Path, text: str) -> None:
+    draft = target.with_name(f".exactifs-{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,55 @@
+"""The root of Moran's equation, as a SymPy constant that can be enclosed."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+
+
+class moran(sympy.Function):
+    """``moran(r_1, ..., r_N)`` is the D with r_1^D + ... + r_N^D = 1, for ratios in (0, 1).
+
+    >>> moran(sympy.S(1) / 2, sympy.S(1) / 3).evalf(10)
+    0.7878849110
+    """
+
+    def _eval_is_positive(self) -> bool:
+        return True
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        ratio = self.args[argindex - 1]
+        return -self * ratio ** (self - 1) / sum(r**self * sympy.log(r) for r in self.args)
+
+    def _eval_evalf(self, prec: int) -> Any:
+        if not self.is_number:
+            return None
+        with ctx.workprec(prec + 30):
+            ratios = [arb(r._to_mpmath(prec + 30)) for r in self.args]
+            root = moran_root(ratios)
+        return sympy.Float._new(root.mid()._mpf_, prec) if root.is_finite() else None
+
+
+def moran_root(ratios: Sequence[arb]) -> arb:
+    """Enclose the root of Moran's equation. The ball is NaN if a ratio is not in (0, 1)."""
+    if not all(0 < r < 1 for r in ratios):
+        return arb.nan()
+    logs = [r.log() for r in ratios]
+    # The sum is convex and decreasing, so Newton's method climbs to the root from 0.
+    s = arb(0)
+    for _ in range(1000):
+        powers = [(s * log).exp() for log in logs]
+        step = (arb(1) - sum(powers)) / sum(power * log for power, log in zip(powers, logs))
+        s = (s + step).mid()
+        if 0 in step:
+            break
+    return bracket(lambda t: sum((t * log).exp() for log in logs) - 1, s)
+
+
+def bracket(decreasing: Callable[[arb], arb], guess: arb) -> arb:
+    """Enclose the zero of a decreasing function near ``guess`` by a proved change of sign."""
+    for bits in range(ctx.prec - 8, 0, -max(8, ctx.prec // 32)):
+        lower, upper = (guess - arb(2) ** -bits).mid(), (guess + arb(2) ** -bits).mid()
+        if decreasing(lower) > 0 > decreasing(upper):
+            return lower.union(upper)
+    return arb.nan()

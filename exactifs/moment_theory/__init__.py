@@ -1,0 +1,1 @@
+"""Moments of invariant measures, from the relations that invariance imposes on them."""

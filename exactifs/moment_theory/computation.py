@@ -1,0 +1,116 @@
+"""Choosing the field and the recurrence for a system's moments."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy
+from flint import arb
+
+from exactifs.foundations.balls import ball
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.conversion import to_mpq
+from exactifs.foundations.enclosure import refine
+from exactifs.foundations.exceptions import ContractionError, InputError, NotClosedError
+from exactifs.foundations.fields import Balls, Field, RationalFunctions, Rationals, exact_field
+from exactifs.foundations.printing import to_text
+from exactifs.moment_theory import cost, line
+from exactifs.moment_theory.relations import Key, Relations, coefficients, solve
+from exactifs.moment_theory.transforms import TRANSFORMS
+from exactifs.systems.domains import is_bounded
+from exactifs.systems.existence import common_fixed_point, moment_condition, require_moments
+from exactifs.systems.model import Model
+from exactifs.systems.system import System
+
+
+def sound_model(system: System, order: int) -> tuple[Model, tuple[str, ...]]:
+    """Return the model to solve, and the conditions on its parameters.
+
+    Raise unless the solution of its relations is known to be the moments of a measure.
+    """
+    model = system._model.used()
+    if not model.is_polynomial:
+        raise NotClosedError(
+            "the moment relations do not close, as the maps and probabilities are not all "
+            "polynomials"
+        )
+    contraction = system.contraction if model.is_classical else None
+    free = [p for p in system.probabilities if p.has(*model.parameters)]
+    conditions = [] if system._natural else [f"{to_text(p)} >= 0" for p in dict.fromkeys(free)]
+    if contraction is None:
+        # On a compact domain there is an invariant measure, and each one satisfies the relations.
+        if system._maps_have_parameters:
+            conditions.append("the maps keep a bounded domain")
+        elif system._boxes is None or not is_bounded(system._boxes):
+            raise ContractionError(
+                "the domain is unbounded, so the moments could not be proved finite"
+            )
+    elif contraction.kind == "assumed":
+        conditions.append(moment_condition(model, order))
+    elif not contraction.is_uniform and (point := common_fixed_point(model)):
+        model = replace(model, edges=tuple(replace(edge, map=point) for edge in model.edges))
+    else:
+        require_moments(system._model, contraction, order)
+    return model, tuple(filter(None, conditions))
+
+
+def needs_balls(field: Field, parameters: Sequence[sympy.Symbol], digits: int | None) -> bool:
+    """Return True if the answer is to be enclosed: on request, or for want of an exact field."""
+    if parameters and digits is not None:
+        raise InputError(
+            f"digits= needs numbers, but the system has the parameters "
+            f"{', '.join(map(str, parameters))}; give them values with subs"
+        )
+    return digits is not None or (isinstance(field, RationalFunctions) and not parameters)
+
+
+def compute(
+    model: Model, order: int, digits: int | None, steps: Sequence[str]
+) -> tuple[dict[Key, Any], int | None]:
+    """Return the moments after the named transforms, and their digits if they are enclosures."""
+    field = exact_field(coefficients(model))
+    if not model.is_classical:
+        solve(Relations(model, field), min(order, 2), field)  # quick to fail, whatever the order
+    if needs_balls(field, model.parameters, digits):
+        digits = digits or DEFAULT_DIGITS
+        cost.check_balls(model, order, digits)
+        return refine(
+            lambda: transformed(_in_balls(model, order, field), Balls(), steps), digits, 32
+        ), digits
+    cost.check_exact(model, order, field, bool(steps))
+    raw: dict[Key, Any]
+    if isinstance(field, Rationals) and cost.is_line(model):
+        values = line.rational_moments(_triples(model, to_mpq), order)
+        if not steps:
+            return {(0, (n,)): g for n, g in enumerate(values)}, None
+        raw = {(0, (n,)): field(g) for n, g in enumerate(values)}
+    else:
+        raw = solve(Relations(model, field), order, field)
+    return {key: field.to_sympy(g) for key, g in transformed(raw, field, steps).items()}, None
+
+
+def _triples(model: Model, convert: Any) -> list[Any]:
+    return [
+        (convert(edge.probability), convert(a.linear[0][0]), convert(a.shift[0]))
+        for edge, a in zip(model.edges, model.affine)
+    ]
+
+
+def _in_balls(model: Model, order: int, field: Field) -> dict[Key, arb]:
+    if cost.is_line(model):
+        return {(0, (n,)): g for n, g in enumerate(line.ball_moments(_triples(model, ball), order))}
+    if model.is_classical:
+        return solve(Relations(model, Balls()), order, Balls())
+    # Closure rests on exact cancellation, which balls cannot see.
+    return solve(Relations(model, field), order, Balls(), field.to_ball)
+
+
+def transformed(values: dict[Key, Any], field: Field, steps: Sequence[str]) -> dict[Key, Any]:
+    """Apply the named transforms at each vertex."""
+    result = {}
+    for vertex in sorted({v for v, _ in values}):
+        g = {powers: value for (v, powers), value in values.items() if v == vertex}
+        for step in steps:
+            g = TRANSFORMS[step](g, field)
+        result.update({(vertex, powers): value for powers, value in g.items()})
+    return result

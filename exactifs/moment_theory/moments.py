@@ -1,0 +1,115 @@
+"""The moments of an invariant measure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from exactifs.foundations import limits
+from exactifs.foundations.enclosure import ComplexEnclosure
+from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.tables import Table
+from exactifs.moment_theory.computation import compute, sound_model
+from exactifs.moment_theory.result import MomentTable, subscripted, validity
+from exactifs.systems.system import System, checked_system
+
+_NAMES = {
+    (): ("Moments", "g", "g"),
+    ("central",): ("Central moments", "mu", r"\mu"),
+    ("cumulants",): ("Cumulants", "kappa", r"\kappa"),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Moments(MomentTable):
+    """The result of ``moments``.
+
+    ``digits`` is None if the values are exact. ``conditions`` says, in words, for which values
+    of the parameters they hold.
+    """
+
+    digits: int | None = None
+    conditions: tuple[str, ...] = ()
+    _steps: tuple[str, ...] = ()
+
+    __hash__ = MomentTable.__hash__
+
+    def central(self) -> "Moments":
+        """Return the moments about the mean.
+
+        >>> from exactifs import catalogue
+        >>> list(moments(catalogue["cantor"], 4).central())
+        [1, 0, 1/8, 0, 7/320]
+        """
+        return self._then("central")
+
+    def cumulants(self) -> "Moments":
+        """Return the cumulants: the Taylor coefficients of log E exp(t . x), times factorials."""
+        return self._then("cumulants")
+
+    def complex(self) -> "Moments":
+        """Return the values for z^i conj(z)^j at ``[i, j]``, for a measure in the plane.
+
+        >>> from exactifs import catalogue
+        >>> moments(catalogue["heighway_dragon"], 2).complex()[1, 0]
+        2/5 + I/5
+        """
+        if self.system.dimension != 2:
+            raise InputError("complex moments need a measure in the plane")
+        return self._then("complex")
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Moments":
+        """Return the moments at these values of the parameters, if the system is sound there."""
+        result = _moments(self.system.subs(values, **named), self.order, None, self._steps)
+        return replace(result, _vertex=self._vertex)
+
+    def _then(self, step: str) -> "Moments":
+        if self._steps and (step != "complex" or "complex" in self._steps):
+            raise InputError(f"{step}() applies to raw moments, not after {self._steps[-1]}()")
+        result = _moments(self.system, self.order, self.digits, (*self._steps, step))
+        return replace(result, _vertex=self._vertex)
+
+    def _table(self) -> Table:
+        title, text, latex = _NAMES[tuple(step for step in self._steps if step != "complex")]
+        if "complex" in self._steps:
+            title, text, latex = f"{title} in z and conj(z)", f"{text}z", f"{latex}^{{z}}"
+        inputs = {"result": "moments", "digits": self.digits, "transforms": list(self._steps)}
+        symbol = subscripted(text, latex, self.system.dimension)
+        return self._tabulate(title, symbol, validity(self.conditions), inputs)
+
+
+def moments(system: System, order: int, *, digits: int | None = None) -> Moments:
+    """Return the integrals of the monomials of total degree at most ``order``.
+
+    They solve g_a = integral of sum_i p_i w_i^a (Vrscay and Weil 1991, 3.1; Williams, chapters
+    3 and 5). Values are exact for rational, algebraic and symbolic coefficients. With
+    ``digits``, or for other constants, they are enclosures, by default to 30 digits.
+
+    >>> from exactifs import IFS
+    >>> list(moments(IFS(["x/3", "x/3 + 2/3"]), 4))
+    [1, 1/2, 3/8, 5/16, 87/320]
+    >>> moments(IFS(["s*x", "s*x + 1 - s"]), 2)[2]
+    1/(2*(s + 1))
+    >>> moments(IFS(["x/pi", "x/3 + 1"]), 1, digits=20)[1]
+    0.74156891118253234...
+
+    Raises ``ContractionError`` if the measure may lack these moments, ``NotClosedError`` if the
+    relations do not determine them, and ``LimitError`` if the order is too large to finish.
+    """
+    order = limits.whole_number(order, "the order", 0, limits.ORDER)
+    digits = None if digits is None else limits.checked_digits(digits)
+    return _moments(checked_system(system), order, digits, ())
+
+
+def _moments(system: System, order: int, digits: int | None, steps: tuple[str, ...]) -> Moments:
+    model, conditions = sound_model(system, order)
+    values, digits = compute(model, order, digits, steps)
+    if "complex" in steps:
+        join = ComplexEnclosure if digits else lambda real, imag: real + sympy.I * imag
+        values = {
+            (v, a[:2]): join(real, values[v, (*a[:2], 1)])
+            for (v, a), real in values.items()
+            if a[2] == 0
+        }
+    return Moments(system, order, values, None, digits, conditions, steps)

@@ -1,0 +1,134 @@
+"""Moments as a result that can be indexed, displayed and exported."""
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from exactifs.foundations.cells import Formula
+from exactifs.foundations.exceptions import NotFoundError
+from exactifs.foundations.polynomials import Exponents, monomials
+from exactifs.foundations.tables import Table, Tabular
+from exactifs.moment_theory.relations import Key
+from exactifs.systems.system import System
+
+
+def index_header(dimension: int) -> list[Formula]:
+    """Return the names of the exponents: n, or i, j, k, or i1, i2, ..."""
+    if dimension > 3:
+        return [Formula(f"i{k}", f"i_{{{k}}}") for k in range(1, dimension + 1)]
+    return [Formula(letter, letter) for letter in ("n" if dimension == 1 else "ijk"[:dimension])]
+
+
+def subscripted(text: str, latex: str, dimension: int) -> Formula:
+    """Return a symbol with the exponents as its subscript."""
+    index = index_header(dimension)
+    return Formula(
+        f"{text}_{''.join(i.text for i in index)}",
+        f"{latex}_{{{','.join(i.latex for i in index)}}}",
+    )
+
+
+def system_phrase(system: System) -> str:
+    return system.name or f"the {system._kind()}"
+
+
+@dataclass(frozen=True, repr=False)
+class MomentTable(Tabular):
+    """One value for each monomial up to total degree ``order``, at each vertex.
+
+    Index it by ``g[k]`` on the line, ``g[i, j]`` in the plane and ``g[vertex][k]`` on a graph.
+    Iterating gives the values in the order of ``keys()``.
+    """
+
+    system: System
+    order: int
+    _values: dict[Key, Any]
+    _vertex: int | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.system, self.order, self._vertex))
+
+    @property
+    def _vertices(self) -> tuple[Any, ...]:
+        """The vertices that are still to be chosen from."""
+        return self.system._labels if self._vertex is None else ()
+
+    def keys(self) -> list[Any]:
+        """Return the indices, by total degree; on a graph, the vertices."""
+        if self._vertices:
+            return list(self._vertices)
+        if self.system.dimension == 1:
+            return list(range(self.order + 1))
+        return list(monomials(self.system.dimension, self.order))
+
+    def items(self) -> list[tuple[Any, Any]]:
+        """Return the pairs (index, value)."""
+        return [(key, self[key]) for key in self.keys()]
+
+    def __iter__(self) -> Iterator[Any]:
+        return (value for _, value in self.items())
+
+    def __len__(self) -> int:
+        return len(self._vertices) or len(self._values) // self.system._model.vertices
+
+    def __getitem__(self, index: Any) -> Any:
+        if self._vertices:
+            if isinstance(index, tuple) and len(index) > 1:
+                return self[index[0]][index[1:]]
+            return self._at(index)
+        if isinstance(index, slice):
+            return list(self)[index]
+        key = self._vertex or 0, self._exponents(index)
+        if key not in self._values:
+            raise NotFoundError(
+                f"there is no moment {index}: these go from degree 0 to {self.order}"
+            )
+        return self._values[key]
+
+    def _at(self, vertex: Any) -> Self:
+        if vertex not in self._vertices:
+            raise NotFoundError(
+                f"choose a vertex first, from {self._vertices}; there is no vertex {vertex!r}"
+            )
+        return replace(self, _vertex=self._vertices.index(vertex))
+
+    def _exponents(self, index: Any) -> Exponents:
+        parts = index if isinstance(index, tuple) else (index,)
+        if len(parts) != self.system.dimension or not all(hasattr(n, "__index__") for n in parts):
+            raise NotFoundError(
+                f"a moment of this system is indexed by {self.system.dimension} whole number(s), "
+                f"not {index!r}"
+            )
+        powers = tuple(map(operator.index, parts))
+        return (powers[0] + self.order + 1,) if len(powers) == 1 and powers[0] < 0 else powers
+
+    def _tabulate(
+        self, title: str, symbol: Formula, notes: list[str], inputs: dict[str, Any]
+    ) -> Table:
+        header, rows = keyed_rows(
+            self.system, {k: [g] for k, g in self._values.items()}, self._vertex
+        )
+        title = f"{title} of {system_phrase(self.system)}"
+        inputs = {"system": self.system._describe(), "order": self.order, **inputs}
+        if self._vertex is not None:
+            inputs["vertex"] = self.system._labels[self._vertex]
+            title += f", at the vertex {inputs['vertex']}"
+        return Table(title, [*header, symbol], rows, notes, inputs)
+
+
+def keyed_rows(
+    system: System, entries: dict[Key, list[Any]], vertex: int | None = None
+) -> tuple[list[Any], list[list[Any]]]:
+    """Return the header of the index columns, and rows that start with their indices."""
+    labels = system._labels if vertex is None else ()
+    rows = [
+        [str(labels[v]), *powers, *cells] if labels else [*powers, *cells]
+        for (v, powers), cells in sorted(entries.items(), key=lambda entry: entry[0][0])
+        if vertex in (None, v)
+    ]
+    return [*(["vertex"] if labels else []), *index_header(system.dimension)], rows
+
+
+def validity(conditions: tuple[str, ...]) -> list[str]:
+    return [f"Valid where {' and '.join(conditions)}."] if conditions else []

@@ -1,0 +1,94 @@
+"""Finding invariant boxes for general maps: guess by iteration, round, and prove."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import sympy
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from exactifs.foundations.balls import BALLS
+from exactifs.foundations.conversion import midpoint, simplest_between, to_rational
+from exactifs.foundations.evaluation import evaluator
+from exactifs.foundations.pieces import Box
+from exactifs.systems.domains import is_bounded, why_not_invariant
+from exactifs.systems.model import Model
+
+STARTS = ("1/2", "0", "1", "-1/2", "2", "-2", "10", "-10", "1000")
+STEPS = 150
+FAR = 10**12
+Hull = list[list[tuple[arb, arb]]]
+
+
+def search_boxes(model: Model) -> tuple[Box, ...] | None:
+    """Return boxes proved to be invariant, bounded ones if possible, or None."""
+    tried: list[tuple[Box, ...]] = []
+    for start in STARTS:
+        hull = _settle(model, arb(start).mid())
+        for boxes in _roundings(hull) if hull else ():
+            if boxes not in tried:
+                tried.append(boxes)
+                if is_bounded(boxes) and why_not_invariant(model, boxes) is None:
+                    return boxes
+    whole = (((-sympy.oo, sympy.oo),) * model.dimension,) * model.vertices
+    unbounded = [boxes for boxes in tried if not is_bounded(boxes)]
+    return next((b for b in (*unbounded, whole) if why_not_invariant(model, b) is None), None)
+
+
+def _settle(model: Model, start: arb) -> Hull | None:
+    """Replace boxes by the hull of the images of a few of their points, again and again."""
+    n = len(model.variables)
+    count = 9 if n == 1 else 3 if n <= 3 else 2
+    with ctx.workprec(64):
+        maps = [[evaluator(f, model.variables, BALLS) for f in edge.map] for edge in model.edges]
+        hull: Hull = [[(start, start)] * model.dimension] * model.vertices
+        for _ in range(STEPS if n <= 8 else 0):
+            images: list[list[list[arb]]] = [[] for _ in hull]
+            for edge, w in zip(model.edges, maps):
+                axes = [
+                    [(a + (b - a) * k / (count - 1)).mid() for k in range(count)]
+                    for a, b in hull[edge.source] * model.order
+                ]
+                for point in product(*axes):
+                    image = [f(point) for f in w]
+                    if all(c.is_finite() for c in image):
+                        images[edge.target].append(
+                            [c.mid().min(FAR).max(-FAR).mid() for c in image]
+                        )
+            if not all(images):
+                return None
+            old, hull = hull, [[(min(c), max(c)) for c in zip(*points)] for points in images]
+            moves = [
+                (abs(a - c) + abs(b - d)) * 10**9 <= d - c
+                for before, after in zip(old, hull)
+                for (a, b), (c, d) in zip(before, after)
+            ]
+            if all(moves):
+                break
+    return hull
+
+
+def _roundings(hull: Hull) -> Iterator[tuple[Box, ...]]:
+    """Yield ever roomier boxes with simple ends around the hull, and last of all half-lines."""
+    sides = [[(midpoint(a), midpoint(b)) for a, b in box] for box in hull]
+    for room in (mpq(1, 10**6), mpq(1, 30), mpq(1, 8), mpq(1, 2), mpq(2)):
+        boxes = tuple(tuple(_rounded(a, b, room) for a, b in box) for box in sides)
+        ends = [end for box in boxes for side in box for end in side if end.is_Rational]
+        if room > mpq(1, 100) or all(end.q <= 100 for end in ends):
+            yield boxes
+    noise = mpq(1, 10**6)
+    yield tuple(tuple((to_rational((a + noise) // 1), sympy.oo) for a, _ in box) for box in sides)
+    yield tuple(tuple((-sympy.oo, -to_rational((noise - b) // 1)) for _, b in box) for box in sides)
+
+
+def _rounded(lower: mpq, upper: mpq, room: mpq) -> tuple[sympy.Expr, sympy.Expr]:
+    width = upper - lower
+    if width < mpq(1, 10**9) or width >= FAR // 2:
+        width = mpq(1)
+    noise, margin = width / 10**7, width * room
+    return (
+        -sympy.oo
+        if lower <= -FAR
+        else to_rational(simplest_between(lower - margin, lower + noise)),
+        sympy.oo if upper >= FAR else to_rational(simplest_between(upper - noise, upper + margin)),
+    )

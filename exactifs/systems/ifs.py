@@ -1,0 +1,163 @@
+"""Iterated function systems in real space and in the complex plane."""
+
+from typing import Any
+
+import sympy
+
+from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.printing import brief
+from exactifs.foundations.signs import vanishes
+from exactifs.systems.model import Edge, Model
+from exactifs.systems.reading import (
+    Reader,
+    components,
+    coordinates,
+    default_names,
+    read_probabilities,
+    real_and_imaginary,
+    require_variables,
+)
+from exactifs.systems.system import System
+
+
+def read_model(
+    rows: list[list[Any]],
+    probabilities: list[Any],
+    reader: Reader,
+    ends: list[tuple[int, int]] | None = None,
+) -> Model:
+    """Read real maps and their probabilities. ``ends`` gives their sources and targets."""
+    ends = ends or [(0, 0)] * len(rows)
+    edges = tuple(
+        Edge(
+            *end,
+            tuple(reader.real(f, f"map {k}") for f in row),
+            reader.real(p, f"probability {k}"),
+            k,
+        )
+        for k, (row, p, end) in enumerate(zip(rows, probabilities, ends), 1)
+    )
+    model = Model(reader.variables, edges, 1 + max(map(max, ends)))
+    require_variables(model, reader)
+    return model
+
+
+def point_reader(variables: Any, dimension: int, given: Any) -> Reader:
+    """Return a reader for maps of one point."""
+    names = default_names(dimension) if variables is None else components(variables, "variables")
+    if len(names) != dimension:
+        raise InputError(
+            f"the dimensions do not match: the maps have {dimension} coordinate(s) but there are "
+            f"{len(names)} variable(s)"
+        )
+    return Reader(names, variables is not None, given)
+
+
+class IFS(System):
+    """Maps w_i with probabilities p_i, whose invariant measure is mu = sum_i w_i(p_i mu).
+
+    A map is text or a SymPy expression, or a tuple of them in more than one dimension. The
+    variables are x, y, z (or x1, x2, ... past three); any other symbol is a real parameter.
+    ``probabilities`` is a list, "natural", or omitted for equal ones. ``domain`` is a pair
+    (lower, upper) or a list of pairs; it is checked if given and found if not.
+
+    >>> IFS(["x/3", "x/3 + 2/3"], ["1/3", "2/3"])
+    IFS on the line
+    i  map        probability
+    -  ---------  -----------
+    1  x/3        1/3
+    2  x/3 + 2/3  2/3
+    Invariant domain: [0, 1].
+    Contraction: the maps contract in the Euclidean norm, by a factor of at most 1/3.
+
+    Raises ``InputError`` for a malformed system and ``ContractionError`` for an expanding one.
+    """
+
+    # For a system made by ``complex``: the variable, and the maps and probabilities in it.
+    _complex: tuple[sympy.Symbol, tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]] | None = None
+
+    def __init__(
+        self,
+        maps: Any,
+        probabilities: Any = None,
+        *,
+        variables: Any = None,
+        domain: Any = None,
+        name: str | None = None,
+    ) -> None:
+        rows = coordinates(maps)
+        rule, weights = read_probabilities(probabilities, len(rows))
+        reader = point_reader(variables, len(rows[0]), [rows, weights, domain])
+        model = read_model(rows, weights, reader)
+        given = None if domain is None else (reader.box(domain, model.dimension),)
+        self._build(model, rule, given, name)
+
+    @classmethod
+    def complex(
+        cls,
+        maps: Any,
+        probabilities: Any = None,
+        *,
+        variables: Any = None,
+        domain: Any = None,
+        name: str | None = None,
+    ) -> "IFS":
+        """Return a system of maps of z, which may use ``conjugate(z)``, ``re(z)`` and ``im(z)``.
+
+        ``I`` and ``i`` are the imaginary unit, and parameters are real. The measure lives in the
+        plane z = x + i y, where ``domain`` is a box.
+
+        >>> IFS.complex(["(1 + I)*z/2", "1 - (1 - I)*conjugate(z)/2"]).maps[0]
+        z*(1 + I)/2
+        """
+        rows = coordinates(maps)
+        if len(rows[0]) != 1:
+            raise InputError("a complex map is one expression in z, not a tuple")
+        rule, weights = read_probabilities(probabilities, len(rows))
+        reader = point_reader(variables or ["z"], 1, [rows, weights, domain])
+        reader.explicit = variables is not None
+        reader.symbols.setdefault("i", sympy.I)
+        (z,) = reader.variables
+        written = tuple(reader.read(row[0], f"map {k}") for k, row in enumerate(rows, 1))
+        chances = tuple(reader.read(p, f"probability {k}") for k, p in enumerate(weights, 1))
+        plane = sympy.symbols("x y")
+        if any(s.name in ("x", "y") for f in written + chances for s in f.free_symbols):
+            raise InputError("x and y are kept for the real and imaginary parts; use other names")
+        require_variables(Model((z,), (Edge(0, 0, written, sympy.S.One, 1),)), reader)
+
+        edges = []
+        for k, (w, p) in enumerate(zip(written, chances), 1):
+            real, imaginary = real_and_imaginary(p, z, plane, f"probability {k}")
+            if not vanishes(imaginary):
+                raise InputError(f"probability {k}, {brief(p)}, is not real")
+            edges.append(Edge(0, 0, real_and_imaginary(w, z, plane, f"map {k}"), real, k))
+        system = cls.__new__(cls)
+        given = None if domain is None else (reader.box(domain, 2),)
+        system._build(Model(plane, tuple(edges)), rule, given, name)
+        vars(system)["_complex"] = z, written, system.probabilities if rule else chances
+        return system
+
+    @property
+    def is_complex(self) -> bool:
+        """True if the system was made by ``IFS.complex``."""
+        return self._complex is not None
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return self._complex[:1] if self._complex else super().variables
+
+    @property
+    def maps(self) -> tuple[Any, ...]:
+        """The maps: expressions on the line or in z, and tuples of them otherwise."""
+        return self._complex[1] if self._complex else super().maps
+
+    @property
+    def probabilities(self) -> tuple[sympy.Expr, ...]:
+        return self._complex[2] if self._complex else super().probabilities
+
+    @property
+    def _constructor(self) -> Any:
+        return type(self).complex if self._complex else type(self)
+
+    def _kind(self) -> str:
+        return "complex IFS" if self._complex else "IFS"

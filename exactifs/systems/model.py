@@ -1,0 +1,102 @@
+"""The one form in which the methods see every kind of system."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy
+
+from exactifs.foundations.pieces import Box
+from exactifs.foundations.polynomials import terms
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A map, in real coordinates, that carries mass from one vertex to another."""
+
+    source: int
+    target: int
+    map: tuple[sympy.Expr, ...]
+    probability: sympy.Expr
+    number: int  # from 1, as the user counts
+
+
+class Affine(NamedTuple):
+    """The map x -> linear x + shift."""
+
+    linear: tuple[tuple[sympy.Expr, ...], ...]
+    shift: tuple[sympy.Expr, ...]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A graph of maps, each of which takes ``order`` points of R^dimension.
+
+    An IFS has one vertex and order 1, a GIFS one vertex, and a graph-directed system order 1.
+    The measures satisfy mu_v = sum of w_e(p_e mu_source^order) over the edges e into v.
+    """
+
+    variables: tuple[sympy.Symbol, ...]
+    edges: tuple[Edge, ...]
+    vertices: int = 1
+
+    @property
+    def dimension(self) -> int:
+        return len(self.edges[0].map)
+
+    @property
+    def order(self) -> int:
+        return len(self.variables) // self.dimension
+
+    @property
+    def expressions(self) -> list[sympy.Expr]:
+        return [f for edge in self.edges for f in (*edge.map, edge.probability)]
+
+    @cached_property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        symbols = set().union(*(f.free_symbols for f in self.expressions))
+        return tuple(sorted(symbols - set(self.variables), key=str))
+
+    @cached_property
+    def place_dependent(self) -> bool:
+        return any(edge.probability.has(*self.variables) for edge in self.edges)
+
+    @cached_property
+    def is_polynomial(self) -> bool:
+        """True if the maps and the probabilities are polynomials."""
+        return all(terms(f, self.variables) is not None for f in self.expressions)
+
+    @cached_property
+    def affine(self) -> tuple[Affine, ...]:
+        """The coefficients of each map, or nothing if some map is not affine."""
+        n = len(self.variables)
+        units = [tuple(int(i == j) for j in range(n)) for i in range(n)]
+        result = []
+        for edge in self.edges:
+            rows = []
+            for f in edge.map:
+                row = terms(f, self.variables)
+                if row is None or any(sum(powers) > 1 for powers in row):
+                    return ()
+                rows.append(row)
+            linear = tuple(tuple(row.get(unit, sympy.S.Zero) for unit in units) for row in rows)
+            result.append(Affine(linear, tuple(row.get((0,) * n, sympy.S.Zero) for row in rows)))
+        return tuple(result)
+
+    @property
+    def is_classical(self) -> bool:
+        """True for affine maps with constant probabilities."""
+        return bool(self.affine) and not self.place_dependent
+
+    def into(self, vertex: int) -> list[Edge]:
+        return [edge for edge in self.edges if edge.target == vertex]
+
+    def inputs(self, edge: Edge, boxes: tuple[Box, ...]) -> Box:
+        """Return the box in which an edge's variables range."""
+        return boxes[edge.source] * self.order
+
+    def used(self) -> "Model":
+        """Return the model without the edges of probability zero."""
+        if all(edge.probability != 0 for edge in self.edges):
+            return self
+        return replace(self, edges=tuple(edge for edge in self.edges if edge.probability != 0))

@@ -1,0 +1,118 @@
+"""Proved bounds on operator norms, and the search for a norm in which maps contract."""
+
+from collections.abc import Sequence
+
+import sympy
+from flint import arb, arb_mat, fmpq_mat
+from gmpy2 import mpq
+
+from exactifs.foundations import decimals
+from exactifs.foundations.balls import ball
+from exactifs.foundations.conversion import endpoints, midpoint, to_fmpq, to_rational
+
+PRECISION = 128
+
+
+def ball_matrix(rows: Sequence[Sequence[sympy.Expr]]) -> arb_mat:
+    return arb_mat([[ball(entry) for entry in row] for row in rows])
+
+
+def identity(n: int) -> arb_mat:
+    return arb_mat(n, n, 1)
+
+
+def blocks(matrix: arb_mat) -> list[arb_mat]:
+    """Split the derivative of a map of several points into one square block for each point."""
+    d, rows = matrix.nrows(), matrix.tolist()
+    return [arb_mat([row[j : j + d] for row in rows]) for j in range(0, matrix.ncols(), d)]
+
+
+def length(vector: Sequence[arb]) -> arb:
+    """Return a ball whose upper end bounds the Euclidean length."""
+    return sum((entry * entry for entry in vector), arb(0)).upper().sqrt()
+
+
+def norm_bound(matrix: arb_mat) -> arb:
+    """Return an exact number that bounds the Euclidean norm of every matrix in the ball."""
+    entries = matrix.entries()
+    if not all(entry.is_finite() for entry in entries):
+        return arb.pos_inf()
+    if len(entries) == 1:
+        return entries[0].abs_upper()
+    spread = length([entry.rad() for entry in entries])
+    gram = matrix.mid().transpose() * matrix.mid()
+    if len(entries) == 4:
+        a, b, _, c = gram.entries()
+        top = (a + c + ((a - c) * (a - c) + 4 * b * b).upper().sqrt()) / 2
+    else:
+        # The greatest eigenvalue is at most the m-th root of the trace of the m-th power.
+        trace = (gram ** (2**30)).trace().upper()
+        top = trace.root(2**30) if trace > 0 else arb(0)
+    return (top.upper().sqrt() + spread).upper()
+
+
+class Norm:
+    """The norm |P x| for an invertible rational matrix P."""
+
+    def __init__(self, change: arb_mat) -> None:
+        self.exact = fmpq_mat([[to_fmpq(midpoint(p)) for p in row] for row in change.tolist()])
+        self.change, self.inverse = arb_mat(self.exact), arb_mat(self.exact.inv())
+
+    def lipschitz(self, derivative: arb_mat) -> arb:
+        """Bound the Lipschitz constant, the arguments being measured by their greatest norm."""
+        sizes = (norm_bound(self.change * block * self.inverse) for block in blocks(derivative))
+        return sum(sizes, arb(0)).upper()
+
+    def length(self, vector: arb_mat) -> arb:
+        return length((self.change * vector).entries())
+
+    @property
+    def matrix(self) -> sympy.ImmutableMatrix:
+        return sympy.ImmutableMatrix([[to_rational(p) for p in row] for row in self.exact.tolist()])
+
+
+def adapted_norm(derivatives: Sequence[arb_mat]) -> Norm:
+    """Search, without proof, for a P that makes every P A P^-1 small.
+
+    This is gradient descent on the sum of the 2m-th powers of all the singular values, whose
+    gradient at P = I is the sum of (A A^T)^m - (A^T A)^m.
+    """
+    matrices = [block.mid() for derivative in derivatives for block in blocks(derivative)]
+    one = identity(matrices[0].nrows())
+
+    def survey(change: arb_mat, m: int) -> tuple[arb, arb_mat]:
+        inverse = change.inv().mid()
+        moved = [(change * a * inverse).mid() for a in matrices]
+        left = sum(((a * a.transpose()) ** m for a in moved), one * 0)
+        right = sum(((a.transpose() * a) ** m for a in moved), one * 0)
+        return left.trace().root(2 * m).mid(), ((left - right) / left.trace()).mid()
+
+    change = one
+    for m in (4, 32, 256):
+        size, gradient = survey(change, m)
+        step = arb(1) / 2
+        for _ in range(60):
+            trial = ((one - gradient * step) * change).mid()
+            if not norm_bound(trial) * norm_bound(trial.inv(nonstop=True)) < 2**40:
+                break
+            new_size, new_gradient = survey(trial, m)
+            if not new_size < size:
+                step /= 2
+                continue
+            gain, change, size, gradient = size - new_size, trial, new_size, new_gradient
+            if gain * 50 < 1 - size:
+                break
+    # Short entries keep the reported norm readable.
+    return Norm(arb_mat([[_short(entry) for entry in row] for row in change.tolist()]))
+
+
+def _short(value: arb) -> arb:
+    mantissa, exponent = value.mid().man_exp()
+    extra = max(mantissa.bit_length() - 20, 0)
+    return arb(mantissa >> extra) * arb(2) ** (exponent + extra)
+
+
+def rounded_rate(rate: arb) -> sympy.Rational:
+    """Round a rate below 1 upwards to a short decimal that is still below 1."""
+    upper = endpoints(rate)[1]
+    return to_rational(decimals.to_place(upper, decimals.exponent(mpq(1) - upper) - 3, "up"))

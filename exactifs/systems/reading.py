@@ -1,0 +1,232 @@
+"""Turning the arguments that describe a system into checked expressions."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from exactifs.foundations import limits
+from exactifs.foundations.exceptions import InputError, LimitError
+from exactifs.foundations.expressions import NAME
+from exactifs.foundations.parser import expression, parse, reading, suggestion
+from exactifs.foundations.pieces import Box
+from exactifs.foundations.printing import brief
+from exactifs.foundations.signs import is_less, is_real
+from exactifs.systems.model import Model
+
+USUAL = ("x", "y", "z")
+
+
+def is_sequence(value: Any) -> bool:
+    """True for a list, tuple, array, matrix or generator."""
+    scalar = (
+        isinstance(value, (str, bytes, Mapping, set, frozenset)) or getattr(value, "ndim", 1) == 0
+    )
+    return not scalar and (isinstance(value, (Iterable, sympy.MatrixBase)))
+
+
+def listed(value: Any, what: str) -> list[Any]:
+    """Return a sequence as a list that is neither empty nor past the limit."""
+    if not is_sequence(value):
+        raise InputError(f"{what} must be a list, not {type(value).__name__}")
+    items = list(islice(value, limits.MAPS + 1))
+    if not items:
+        raise InputError(f"{what} must not be empty")
+    if len(items) > limits.MAPS:
+        raise LimitError(f"there are too many {what}: the limit is {limits.MAPS:,}")
+    return items
+
+
+def split(text: str) -> list[str]:
+    """Split text at its outermost commas, taking off one pair of brackets around them all."""
+    text = text.strip()
+    for inner in (text, text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else ""):
+        depth, parts = 0, [""]
+        for character in inner:
+            depth += (character in "([") - (character in ")]")
+            if depth < 0:
+                return [text]
+            if character == "," and depth == 0:
+                parts.append("")
+            else:
+                parts[-1] += character
+        if len(parts) > 1:
+            return [part.strip() for part in parts]
+    return [text]
+
+
+def components(value: Any, what: str) -> list[Any]:
+    """Return the coordinates of a map or a point, given as a sequence, text or one value."""
+    if isinstance(value, str):
+        return split(value) if len(value) <= limits.TEXT_LENGTH else [value]
+    return listed(value, what) if is_sequence(value) else [value]
+
+
+def coordinates(maps: Any) -> list[list[Any]]:
+    """Return the coordinates of each map, all maps having the same number."""
+    rows = [components(w, f"map {k}") for k, w in enumerate(listed(maps, "maps"), 1)]
+    for k, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"the dimensions do not match: map 1 has {len(rows[0])} coordinate(s) and map {k} "
+                f"has {len(row)}"
+            )
+    return rows
+
+
+def default_names(dimension: int) -> list[str]:
+    return list(USUAL[:dimension]) if dimension <= 3 else [f"x{k + 1}" for k in range(dimension)]
+
+
+class Reader:
+    """Reads the expressions of one system, so that a name means one symbol throughout.
+
+    A symbol that the user made in SymPy is kept, with its assumptions.
+    """
+
+    def __init__(self, names: Sequence[Any], explicit: bool, given: Any) -> None:
+        self.symbols = {symbol.name: symbol for symbol in _symbols_in([given, names])}
+        self.explicit = explicit
+        labels = [getattr(name, "name", name) for name in names]
+        if len(labels) > limits.COORDINATES:
+            raise LimitError(f"there are too many variables: the limit is {limits.COORDINATES}")
+        for label in labels:
+            if not (isinstance(label, str) and NAME.fullmatch(label)) or labels.count(label) > 1:
+                raise InputError(f"variables must be different names, and {label!r} is not")
+        self.variables = tuple(self.symbols.setdefault(n, sympy.Symbol(n)) for n in labels)
+
+    def read(self, value: Any, what: str) -> sympy.Expr:
+        with reading(what):
+            f = expression(value, self.symbols)
+            f = f.xreplace({s: self.symbols.get(s.name, s) for s in f.free_symbols})
+            self._check_names(f)
+            return f
+
+    def real(self, value: Any, what: str) -> sympy.Expr:
+        return real_valued(self.read(value, what), what)
+
+    def _check_names(self, f: sympy.Expr) -> None:
+        """Catch the slips that would otherwise pass for parameters."""
+        names = [x.name for x in self.variables]
+        for name in sorted(s.name for s in f.free_symbols - set(self.variables)):
+            if name in USUAL and not self.explicit:
+                raise InputError(
+                    f"{name} is not a variable of this system, whose variables are "
+                    f"{', '.join(names)}; check the dimensions, or pass variables= to make "
+                    f"{name} a parameter"
+                )
+            glued = any(name.lower().endswith(x) or name.startswith(x) for x in names)
+            if not self.explicit and (
+                set(name) <= set(names) or (glued and not f.has(*self.variables))
+            ):
+                raise InputError(
+                    f"{name} looks like a slip: write products with *, as in a*x, or pass "
+                    f"variables= to make {name} a parameter"
+                )
+
+    def box(self, value: Any, dimension: int) -> Box:
+        sides = components(value, "the domain")
+        if len(sides) == 2 and all(len(components(end, "the domain")) == 1 for end in sides):
+            sides = [sides]
+        if len(sides) != dimension:
+            raise InputError(
+                f"the dimensions do not match: the maps have {dimension} coordinate(s), so the "
+                f"domain needs {dimension} pair(s) (lower, upper)"
+            )
+        box = []
+        for side in sides:
+            ends = [self._end(end) for end in components(side, "the domain")]
+            if len(ends) != 2:
+                raise InputError("each side of the domain must be a pair (lower, upper)")
+            if ends[0] == sympy.oo or ends[1] == -sympy.oo or is_less(ends[1], ends[0]):
+                raise InputError(f"the domain ({brief(ends[0])}, {brief(ends[1])}) is empty")
+            box.append((ends[0], ends[1]))
+        return tuple(box)
+
+    def _end(self, value: Any) -> sympy.Expr:
+        with reading("the domain"):
+            end = parse(value, self.symbols) if isinstance(value, str) else value
+        if isinstance(end, (float, sympy.Expr)) and end in (sympy.oo, -sympy.oo):
+            return sympy.oo if end > 0 else -sympy.oo
+        end = self.real(end, "the domain")
+        if end.has(*self.variables):
+            raise InputError(f"the domain must be a box, but its end {brief(end)} has a variable")
+        return end
+
+
+def _symbols_in(value: Any, depth: int = 0) -> list[sympy.Symbol]:
+    if isinstance(value, (sympy.Basic, sympy.MatrixBase)):
+        return sorted(value.atoms(sympy.Symbol), key=sympy.default_sort_key)
+    if isinstance(value, (list, tuple)) and depth < 6:
+        return [symbol for item in value for symbol in _symbols_in(item, depth + 1)]
+    return []
+
+
+def real_valued(f: sympy.Expr, what: str) -> sympy.Expr:
+    """Return an expression of real symbols in real terms, or raise if a constant is not real."""
+    if f.has(sympy.I):
+        raise InputError(f"{what}: {brief(f)} is not real; for maps of z use IFS.complex")
+    f = f.replace(sympy.re, lambda u: u).replace(sympy.conjugate, lambda u: u)
+    f = f.replace(sympy.im, lambda u: sympy.S.Zero)
+    walk = sympy.preorder_traversal(f)
+    for part in walk:
+        if isinstance(part, sympy.Expr) and not part.free_symbols:
+            walk.skip()
+            if not part.is_Rational and not is_real(part):
+                raise InputError(f"{what}: {brief(part)} is not a finite real number")
+    return f
+
+
+def real_and_imaginary(
+    f: sympy.Expr, z: sympy.Symbol, plane: Sequence[sympy.Symbol], what: str
+) -> tuple[sympy.Expr, ...]:
+    """Split a function of z = x + i y. Parameters are real."""
+    real = {s: sympy.Dummy(real=True) for s in (*plane, *(f.free_symbols - {z}))}
+    x, y = (real[s] for s in plane)
+    parts = f.xreplace({**real, z: x + sympy.I * y}).as_real_imag()
+    parts = [
+        part.replace(sympy.arg, lambda u: sympy.atan2(*u.as_real_imag()[::-1])) for part in parts
+    ]
+    if any(part.has(sympy.re, sympy.im, sympy.I) for part in parts):
+        raise InputError(
+            f"{what}: the real and imaginary parts of {brief(f)} could not be separated; write "
+            "the map in the plane, as a pair in x and y"
+        )
+    back = {dummy: s for s, dummy in real.items()}
+    with reading(what):
+        return tuple(real_valued(expression(part.xreplace(back)), what) for part in parts)
+
+
+def parameter(name: Any, known: Sequence[sympy.Symbol]) -> sympy.Symbol:
+    """Return the parameter of that name."""
+    by_name = {symbol.name: symbol for symbol in known}
+    name = str(name)
+    if name not in by_name:
+        others = f"its parameters are {', '.join(by_name)}" if known else "it has none"
+        raise InputError(f"the system has no parameter {name}{suggestion(name, by_name)}; {others}")
+    return by_name[name]
+
+
+def read_probabilities(value: Any, count: int) -> tuple[str | None, list[Any]]:
+    """Return the rule "equal" or "natural", or None and the probabilities as they were given."""
+    if value is None or (isinstance(value, str) and value in ("equal", "natural")):
+        return value or "equal", [1] * count
+    items = components(value, "probabilities")
+    if len(items) != count:
+        raise InputError(
+            f"there are {count} maps but {len(items)} probabilities; give one for each map, "
+            '"natural", or none for equal ones'
+        )
+    return None, items
+
+
+def require_variables(model: Model, reader: Reader) -> None:
+    """Refuse maps written in some other letter, which would pass for constant maps."""
+    maps = [f for edge in model.edges for f in edge.map]
+    others = set().union(*(f.free_symbols for f in maps))
+    if not reader.explicit and others and not others & set(model.variables):
+        raise InputError(
+            f"no map uses the variable {reader.variables[0]}; if the variable is "
+            f'{min(others, key=str)}, pass variables=["{min(others, key=str)}"]'
+        )

@@ -1,0 +1,262 @@
+"""What every kind of system has: checks on creation, a domain, a contraction and a display."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NoReturn, Self
+
+import sympy
+
+from exactifs.foundations.exceptions import ContractionError, InputError
+from exactifs.foundations.expressions import substituted
+from exactifs.foundations.parser import expression, reading
+from exactifs.foundations.pieces import Box
+from exactifs.foundations.printing import to_text
+from exactifs.foundations.tables import Table
+from exactifs.systems import probabilities as weights
+from exactifs.systems.contraction import (
+    Contraction,
+    affine_contraction,
+    all_expand,
+    expansion_error,
+)
+from exactifs.systems.domain_search import search_boxes
+from exactifs.systems.domains import (
+    Ellipsoid,
+    describe_box,
+    invariant_ellipsoid,
+    is_bounded,
+    smallest_boxes,
+    why_not_invariant,
+)
+from exactifs.systems.lipschitz import nonlinear_contraction
+from exactifs.systems.model import Model
+from exactifs.systems.reading import parameter
+
+
+class System:
+    """The base of ``IFS``, ``GIFS`` and ``GraphIFS``. A system is an immutable value."""
+
+    name: str | None
+    _model: Model
+    _given: tuple[Box, ...] | None
+    _natural: bool
+    _labels: tuple[str | int, ...] = ()  # of the vertices, on a graph
+
+    def _build(
+        self, model: Model, rule: str | None, given: tuple[Box, ...] | None, name: str | None
+    ) -> None:
+        """Set the probabilities if ``rule`` names them, and prove that the system is sound."""
+        if name is not None and not isinstance(name, str):
+            raise InputError(f"the name must be text, not {type(name).__name__}")
+        if rule == "equal":
+            model = weights.with_equal_probabilities(model)
+        elif rule == "natural":
+            model = weights.with_natural_probabilities(model)
+        vars(self).update(name=name, _model=model, _given=given, _natural=rule == "natural")
+        if not model.place_dependent and rule is None:
+            weights.check_probabilities(model, None, self._vertex_phrases())
+        if model.is_classical and self.contraction.kind == "unknown":
+            raise expansion_error(model)
+        if not self._maps_have_parameters:
+            if given is not None and (obstacle := why_not_invariant(model, given)):
+                raise InputError(obstacle)
+            if given is None and not model.is_classical:
+                self._require_domain()
+        if model.place_dependent:
+            known = None if self._maps_have_parameters else self._boxes
+            weights.check_probabilities(model, known, self._vertex_phrases())
+
+    def _require_domain(self) -> None:
+        boxes = self._boxes
+        if boxes is None or (not is_bounded(boxes) and self.contraction.kind == "unknown"):
+            raise ContractionError(
+                "no bounded invariant domain was found, and the system was not shown to contract. "
+                "It may be expanding; if it is not, pass domain="
+            )
+
+    def _vertex_phrases(self) -> list[str]:
+        return [f" into {vertex!r}" for vertex in self._labels] or [""]
+
+    @property
+    def _maps_have_parameters(self) -> bool:
+        ends = [end for box in self._given or () for side in box for end in side]
+        parts = [f for edge in self._model.edges for f in edge.map] + ends
+        return any(f.free_symbols - set(self._model.variables) for f in parts)
+
+    @cached_property
+    def _region(self) -> tuple[Box, ...] | Ellipsoid | None:
+        model = self._model
+        if self._given is not None or self._maps_have_parameters:
+            return self._given
+        if model.affine and (boxes := smallest_boxes(model)):
+            return boxes
+        if model.affine and self.contraction.is_uniform:
+            return invariant_ellipsoid(model, self.contraction)
+        return search_boxes(model)
+
+    @property
+    def _boxes(self) -> tuple[Box, ...] | None:
+        """For each vertex, a box that holds the domain. It need not be invariant itself."""
+        if isinstance(self._region, Ellipsoid):
+            return (self._region.box,) * self._model.vertices
+        return self._region
+
+    def _public(self, boxes: tuple[Box, ...] | None) -> Any:
+        if boxes is None:
+            return None
+        return boxes[0][0] if self.dimension == 1 else boxes[0]
+
+    @property
+    def domain(self) -> Any:
+        """A set proved invariant: a box, in the form ``domain=`` takes, or an ellipsoid.
+
+        If the maps have parameters it is the given domain, unchecked, or None.
+        """
+        region = self._region
+        return region if isinstance(region, Ellipsoid) else self._public(region)
+
+    @property
+    def bounding_box(self) -> Any:
+        """A box that holds the domain, and so the attractor."""
+        return self._public(self._boxes)
+
+    @cached_property
+    def contraction(self) -> Contraction:
+        """The sense in which the system is proved to contract."""
+        model = self._model
+        if model.affine:
+            if any(c.free_symbols for a in model.affine for row in a.linear for c in row):
+                return Contraction("assumed")
+            result = affine_contraction(model)
+            undecided = any(p.has(*model.parameters) for p in self.probabilities)
+            undecided = undecided and not all_expand(model)
+            return Contraction("assumed") if result.kind == "unknown" and undecided else result
+        if self._maps_have_parameters or self._boxes is None:
+            return Contraction("assumed")
+        return nonlinear_contraction(model, self._boxes)
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of the space: 1 on the line, 2 in the real or the complex plane."""
+        return self._model.dimension
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return self._model.variables
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The free symbols other than the variables, by name."""
+        ends = [end for box in self._given or () for side in box for end in side]
+        return tuple(
+            sorted(set(self._model.parameters).union(*(e.free_symbols for e in ends)), key=str)
+        )
+
+    @property
+    def maps(self) -> tuple[Any, ...]:
+        """The maps: expressions on the line, and tuples of them in higher dimensions."""
+        return tuple(e.map[0] if self.dimension == 1 else e.map for e in self._model.edges)
+
+    @property
+    def probabilities(self) -> tuple[sympy.Expr, ...]:
+        return tuple(edge.probability for edge in self._model.edges)
+
+    def _arguments(self) -> dict[str, Any]:
+        """Return the keyword arguments that make this system."""
+        return {
+            "maps": self.maps,
+            "probabilities": "natural" if self._natural else self.probabilities,
+            "variables": self.variables,
+            "domain": self._public(self._given),
+            "name": self.name,
+        }
+
+    @property
+    def _constructor(self) -> Any:
+        return type(self)
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
+        """Return the system with values for some parameters, checked afresh."""
+        replacements = self._replacements({**(values or {}), **named})
+        arguments = _mapped(self._arguments(), lambda f: substituted(f, replacements))
+        return self._constructor(**arguments)
+
+    def _replacements(self, values: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:
+        known = {symbol.name: symbol for symbol in self.parameters}
+        result = {}
+        for name, value in values.items():
+            with reading(f"the value of {name}"):
+                number = expression(value, known)
+            result[parameter(name, self.parameters)] = number
+        return result
+
+    def _describe(self) -> dict[str, Any]:
+        """Return the system as JSON data."""
+        return {"type": self._constructor.__qualname__, **_mapped(self._arguments(), to_text)}
+
+    def _kind(self) -> str:
+        raise NotImplementedError
+
+    def _table(self) -> Table:
+        rows = [(k, w, p) for k, (w, p) in enumerate(zip(self.maps, self.probabilities), 1)]
+        return Table(self._title(), ("i", "map", "probability"), rows, self._findings())
+
+    def _title(self) -> str:
+        space = {1: "on the line", 2: "in the plane"}.get(self.dimension, f"in R^{self.dimension}")
+        return f"{self.name + ': ' if self.name else ''}{self._kind()} {space}"
+
+    def _findings(self) -> list[str]:
+        region, lines = self._region, []
+        if region is not None:
+            unchecked = " (not checked)" if self._maps_have_parameters else ""
+            parts = (
+                [repr(region)]
+                if isinstance(region, Ellipsoid)
+                else [
+                    describe_box(box) + phrase.replace(" into", " at")
+                    for box, phrase in zip(region, self._vertex_phrases())
+                ]
+            )
+            lines.append(f"Invariant domain{unchecked}: {'; '.join(parts)}.")
+        return [*lines, f"Contraction: {self.contraction}."]
+
+    def __repr__(self) -> str:
+        return self._table().text(shorten=True)
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._constructor.__qualname__, self._model, self._given
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, System) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __setattr__(self, name: str, value: Any = None) -> NoReturn:
+        raise AttributeError("a system is immutable; make a new one")
+
+    __delattr__ = __setattr__
+
+
+def checked_system(value: Any) -> System:
+    """Validate the ``system`` argument of a method."""
+    if not isinstance(value, System):
+        hint = (
+            f'; for a system from the catalogue write catalogue["{value}"]'
+            if isinstance(value, str)
+            else ""
+        )
+        raise InputError(f"expected an IFS, a GIFS or a GraphIFS, not {type(value).__name__}{hint}")
+    return value
+
+
+def _mapped(value: Any, change: Any) -> Any:
+    """Apply ``change`` to each expression in nested arguments."""
+    if isinstance(value, dict):
+        return {key: _mapped(item, change) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_mapped(item, change) for item in value]
+    return change(value) if isinstance(value, sympy.Expr) else value
