@@ -23,9 +23,10 @@ class Estimate:
     def rounded(self, digits: int = 15) -> str:
         """Return "≈ value ± error", with no more digits than the error leaves meaningful."""
         value, error = (binary_value(sympy.Float(x)) for x in (self.value, self.error))
-        place = decimals.exponent(error) - 1 if error else None
-        if value and place is not None:
-            digits = max(1, min(digits, decimals.exponent(value) - place + 1))
+        if value and error:
+            digits = max(1, min(digits, decimals.exponent(value) - decimals.exponent(error) + 2))
+        elif value.denominator == 1:
+            digits = min(digits, len(str(abs(value))))
         return f"≈ {decimals.decimal(value, digits)} ± {decimals.decimal(error, 2)}"
 
     def __repr__(self) -> str:

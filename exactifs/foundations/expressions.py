@@ -16,6 +16,7 @@ from exactifs.foundations.evaluation import FUNCTIONS, RELATIONS
 from exactifs.foundations.exceptions import InputError, LimitError
 from exactifs.foundations.moran import moran
 from exactifs.foundations.printing import brief
+from exactifs.foundations.symbols import substitute
 
 NAME = re.compile(r"[^\W\d_]\w*")
 _NODES = (
@@ -69,12 +70,9 @@ def exponential(argument: sympy.Expr) -> sympy.Expr:
     return sympy.exp(argument)
 
 
-def substituted(f: sympy.Basic, values: dict[sympy.Symbol, sympy.Expr]) -> sympy.Basic:
-    """Substitute from the leaves up, so that each power is checked before it is formed."""
-    if f in values or not f.free_symbols & values.keys():
-        return values.get(f, f)
-    build: Any = {sympy.Pow: power, sympy.exp: exponential}.get(f.func, f.func)
-    return build(*[substituted(part, values) for part in f.args])
+def substitute_checked(f: sympy.Basic, values: dict[sympy.Symbol, sympy.Expr]) -> sympy.Basic:
+    """Substitute a user's values, checking each power before it is formed."""
+    return substitute(f, values, {sympy.Pow: power, sympy.exp: exponential})
 
 
 def _check_power(base: sympy.Expr, exponent: sympy.Expr) -> None:

@@ -12,7 +12,9 @@ from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from exactifs.foundations.balls import ball, integer_power
 from exactifs.foundations.conversion import to_arb, to_fmpq, to_rational
+from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.number_fields import NumberField
+from exactifs.foundations.printing import brief
 
 Matrix = list[list[Any]]
 
@@ -222,13 +224,22 @@ class RationalFunctions(Field):
         self.theta, self.spare, *self.generators = self.ring.gens()
         self.one = self.ring.constant(1)
         self.modulus = self._in_theta(numbers.modulus)
+        named = dict(zip(self.indeterminates, self.generators))
+        self.circles = [
+            named[f] ** 2 + named[sympy.cos(*f.args)] ** 2 - 1
+            for f in named
+            if isinstance(f, sympy.sin) and sympy.cos(*f.args) in named
+        ]
 
     def _in_theta(self, polynomial: fmpq_poly) -> Any:
         terms = (c * self.theta**k for k, c in enumerate(polynomial.coeffs()))
         return sum(terms, self.ring.constant(0))
 
     def __call__(self, value: sympy.Expr) -> _Quotient:
-        return self._convert(_plain(value))
+        try:
+            return self._convert(_plain(value))
+        except ZeroDivisionError:
+            raise InputError(f"{brief(value)} divides by zero") from None
 
     def _convert(self, value: sympy.Expr) -> _Quotient:
         if value in self.indeterminates:
@@ -257,6 +268,8 @@ class RationalFunctions(Field):
 
     def to_sympy(self, a: _Quotient) -> sympy.Expr:
         """Return an expanded numerator over a factored denominator."""
+        for circle in self.circles:
+            a = _Quotient(a.top % circle, a.bottom % circle, self)
         if a.is_zero():
             return sympy.S.Zero
         content = reduce(fmpq.gcd, a.top.coeffs())
@@ -305,9 +318,13 @@ def _atoms(value: sympy.Expr) -> set[sympy.Expr]:
 
 
 def _plain(value: sympy.Expr) -> sympy.Expr:
-    """Rewrite trigonometry so that more algebraic numbers are seen to be algebraic."""
+    """Rewrite a value so that equal parts look equal, and algebraic ones look algebraic."""
     if value.is_Rational:
         return value
+    # SymPy writes (1/2)^D or 2^-D according to the context.
+    value = value.replace(
+        lambda f: f.is_Pow and f.base.is_Rational and f.base.p == 1, lambda f: f.base.q**-f.exp
+    )
     value = value.replace(sympy.tan, lambda u: sympy.sin(u) / sympy.cos(u))
     value = value.replace(sympy.cot, lambda u: sympy.cos(u) / sympy.sin(u))
 

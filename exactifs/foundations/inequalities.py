@@ -102,8 +102,7 @@ def _critical_faces(f: sympy.Expr, x: sympy.Symbol, cell: Box, axis: int) -> lis
     lower, upper = cell[axis]
     if lower.is_infinite or upper.is_infinite or not f.is_rational_function(x):
         return None
-    slope = sympy.numer(sympy.together(f.diff(x)))
-    roots = real_roots(slope, x) if sympy.degree(slope, x) <= 12 else None
+    roots = real_roots(sympy.numer(sympy.together(f.diff(x))), x)
     if roots is None:
         return None
     outside = [r for r in roots if is_at_most(r, lower) or is_at_most(upper, r)]

@@ -10,10 +10,13 @@ from sympy.core.relational import Relational
 from exactifs.foundations.conversion import to_rational
 from exactifs.foundations.evaluation import RELATIONS, evaluator
 from exactifs.foundations.intervals import INTERVALS, Interval
+from exactifs.foundations.polynomials import terms
 from exactifs.foundations.signs import is_at_most, is_less, sign, vanishes
+from exactifs.foundations.symbols import substitute
 
 Box = tuple[tuple[sympy.Expr, sympy.Expr], ...]
 Variables = Sequence[sympy.Symbol]
+MOST_DEGREE = 12  # of a polynomial whose roots are found exactly
 KINKS = (sympy.Abs, sympy.Min, sympy.Max)
 
 
@@ -76,7 +79,7 @@ def _cells(
     spans = [(a, b) for a, b in pairwise(stops) if a != b or not inside]
     cells = []
     for a, b in sorted(spans + [(r, r) for r in inside], key=cmp_to_key(_in_order)):
-        side = sign(difference.xreplace({x: inner_point(a, b)}))
+        side = sign(substitute(difference, {x: inner_point(a, b)}))
         if side is None:
             return None
         truth = sympy.true if RELATIONS[condition.rel_op](side, 0) else sympy.false
@@ -90,15 +93,14 @@ def _in_order(first: tuple[sympy.Expr, ...], second: tuple[sympy.Expr, ...]) -> 
 
 def real_roots(expression: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr] | None:
     """Return the distinct real roots, in order, of a linear or a rational polynomial."""
-    polynomial = expression.as_poly(x) if expression.is_polynomial(x) else None
-    if polynomial is None or polynomial.degree() < 1:
+    found = terms(expression, [x])
+    if not found or max(found) == (0,):
         return None
-    if polynomial.degree() == 1:
-        slope, constant = polynomial.all_coeffs()
-        return [-constant / slope] if sign(slope) else None
-    if not all(c.is_Rational for c in polynomial.coeffs()):
+    if max(found) == (1,):
+        return [-found.get((0,), 0) / found[1,]] if sign(found[1,]) else None
+    if max(found) > (MOST_DEGREE,) or not all(c.is_Rational for c in found.values()):
         return None
-    return polynomial.sqf_part().real_roots()
+    return sympy.Poly(found, x).sqf_part().real_roots()
 
 
 def inner_point(lower: sympy.Expr, upper: sympy.Expr) -> sympy.Expr:
@@ -110,7 +112,7 @@ def inner_point(lower: sympy.Expr, upper: sympy.Expr) -> sympy.Expr:
 
 def pinned(expression: sympy.Expr, variables: Variables, box: Box) -> sympy.Expr:
     """Substitute the variables that the box fixes."""
-    return expression.xreplace({x: a for x, (a, b) in zip(variables, box) if a == b})
+    return substitute(expression, {x: a for x, (a, b) in zip(variables, box) if a == b})
 
 
 def is_continuous(expression: sympy.Expr, variables: Variables, box: Box) -> bool:

@@ -7,6 +7,8 @@ from typing import Any
 
 import sympy
 
+from exactifs.foundations.symbols import involves
+
 Exponents = tuple[int, ...]
 Polynomial = dict[Exponents, Any]
 
@@ -31,7 +33,7 @@ def _terms(expression: sympy.Expr, variables: tuple[sympy.Symbol, ...]) -> Polyn
     def hide(part: sympy.Expr) -> sympy.Expr:
         if part.is_Rational or part in variables:
             return part
-        if not part.has(*variables):
+        if not involves(part, variables):
             return hidden.setdefault(part, sympy.Dummy())
         if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
             return part.func(*map(hide, part.args))

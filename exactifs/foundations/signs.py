@@ -6,8 +6,10 @@ import sympy
 from flint import ctx
 
 from exactifs.foundations.balls import ball
+from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.fields import exact_field
 from exactifs.foundations.moran import moran
+from exactifs.foundations.symbols import substitute
 
 
 def sign(constant: sympy.Expr) -> int | None:
@@ -62,7 +64,7 @@ def vanishes(expression: sympy.Expr) -> bool:
         field = exact_field(candidates)
         if any(field.is_zero(field(candidate)) for candidate in candidates):
             return True
-    except ZeroDivisionError:
+    except (ZeroDivisionError, InputError):
         return False
     return sympy.count_ops(expression) < 200 and sympy.simplify(expression) == 0
 
@@ -71,4 +73,4 @@ def _visibly_nonzero(expression: sympy.Expr) -> bool:
     symbols = sorted(expression.free_symbols, key=str)
     point = {s: sympy.Rational(17 + 6 * k, 97 + 10 * k) for k, s in enumerate(symbols)}
     with ctx.workprec(128):
-        return 0 not in ball(expression.xreplace(point))
+        return 0 not in ball(substitute(expression, point))

@@ -60,7 +60,8 @@ class Table:
         if len(rows) > SHOWN_ROWS:
             notes.append(f"{len(rows) - SHOWN_ROWS} rows are not shown; the exports have them all.")
             rows[half:-half] = [["..."] * len(header)]
-        if {k for row in rows for k, c in enumerate(row) if is_roundable(c)} == {len(header) - 1}:
+        columns = {k for row in self.rows for k, c in enumerate(row) if is_roundable(c)}
+        if columns == {len(header) - 1} and all(is_roundable(row[-1]) for row in self.rows):
             header.append("rounded")
             rows = [[*r, as_formula(r[-1], 10) if is_roundable(r[-1]) else ""] for r in rows]
         return replace(self, header=header, rows=rows, notes=notes)

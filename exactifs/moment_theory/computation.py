@@ -14,6 +14,7 @@ from exactifs.foundations.enclosure import refine
 from exactifs.foundations.exceptions import ContractionError, InputError, NotClosedError
 from exactifs.foundations.fields import Balls, Field, RationalFunctions, Rationals, exact_field
 from exactifs.foundations.printing import to_text
+from exactifs.foundations.symbols import involves
 from exactifs.moment_theory import cost, line
 from exactifs.moment_theory.relations import Key, Relations, coefficients, solve
 from exactifs.moment_theory.transforms import TRANSFORMS
@@ -35,7 +36,7 @@ def sound_model(system: System, order: int) -> tuple[Model, tuple[str, ...]]:
             "polynomials"
         )
     contraction = system.contraction if model.is_classical else None
-    free = [p for p in system.probabilities if p.has(*model.parameters)]
+    free = [p for p in system.probabilities if involves(p, model.parameters)]
     conditions = [] if system._natural else [f"{to_text(p)} >= 0" for p in dict.fromkeys(free)]
     if contraction is None:
         # On a compact domain there is an invariant measure, and each one satisfies the relations.

@@ -11,7 +11,7 @@ from exactifs.foundations import limits
 from exactifs.foundations.cells import DEFAULT_DIGITS, Formula
 from exactifs.foundations.enclosure import refine
 from exactifs.foundations.exceptions import InputError
-from exactifs.foundations.expressions import substituted
+from exactifs.foundations.expressions import substitute_checked
 from exactifs.foundations.fields import Balls, Field, Matrix, exact_field
 from exactifs.foundations.pieces import as_piecewise, derivative
 from exactifs.foundations.printing import brief, to_latex, to_text
@@ -150,10 +150,10 @@ def moment_derivatives(
 def _jet(
     c: sympy.Expr, t: sympy.Symbol, point: dict[sympy.Symbol, sympy.Expr]
 ) -> tuple[sympy.Expr, sympy.Expr]:
-    slope = substituted(derivative(c, t), point)
+    slope = substitute_checked(derivative(c, t), point)
     kinks = [r.lhs - r.rhs for r in as_piecewise(c).atoms(Relational) if r.has(t)]
-    if any(vanishes(substituted(k, point)) for k in kinks) or not (
+    if any(vanishes(substitute_checked(k, point)) for k in kinks) or not (
         slope.free_symbols or is_real(slope)
     ):
         raise InputError(f"the coefficient {brief(c)} has no derivative in {t} at that point")
-    return substituted(c, point), slope
+    return substitute_checked(c, point), slope

@@ -50,13 +50,18 @@ def _unreduced(maps: Sequence[tuple[mpq, mpq, mpq]], order: int) -> Iterator[tup
         *weights, top = map(sum, zip(*rows))
         total = mpz(0)
         for c, numerator, step in zip(weights, numerators, steps):
-            total = total * step + c * numerator
+            total = (total if step == 1 else total * step) + c * numerator
         pivot = mass * unit**n - top
         shared = gcd(total % pivot, pivot)
         numerators.append(divexact(total, shared))
         steps.append(divexact(pivot, shared))
         denominator *= steps[-1]
         yield numerators[-1], denominator
+        if n % BATCH == 0:
+            # Put a finished batch over one denominator: one long product beats many short ones.
+            for k in range(n - 1, n - BATCH, -1):
+                numerators[k] *= steps[k + 1]
+                steps[k], steps[k + 1] = steps[k] * steps[k + 1], mpz(1)
 
 
 def _reduced(fractions: list[tuple[mpz, mpz]]) -> Iterator[tuple[mpz, mpz]]:

@@ -92,7 +92,7 @@ def moments(system: System, order: int, *, digits: int | None = None) -> Moments
     >>> moments(IFS(["s*x", "s*x + 1 - s"]), 2)[2]
     1/(2*(s + 1))
     >>> moments(IFS(["x/pi", "x/3 + 1"]), 1, digits=20)[1]
-    0.74156891118253234...
+    0.74164346890581747356...
 
     Raises ``ContractionError`` if the measure may lack these moments, ``NotClosedError`` if the
     relations do not determine them, and ``LimitError`` if the order is too large to finish.

@@ -52,9 +52,7 @@ def _settle(model: Model, start: arb) -> Hull | None:
                 for point in product(*axes):
                     image = [f(point) for f in w]
                     if all(c.is_finite() for c in image):
-                        images[edge.target].append(
-                            [c.mid().min(FAR).max(-FAR).mid() for c in image]
-                        )
+                        images[edge.target].append([_tamed(c) for c in image])
             if not all(images):
                 return None
             old, hull = hull, [[(min(c), max(c)) for c in zip(*points)] for points in images]
@@ -66,6 +64,11 @@ def _settle(model: Model, start: arb) -> Hull | None:
             if all(moves):
                 break
     return hull
+
+
+def _tamed(value: arb) -> arb:
+    """Return a midpoint that is neither huge nor tiny: iteration soon makes it one or the other."""
+    return arb(0) if abs(value.mid()) * FAR**4 < 1 else value.mid().min(FAR).max(-FAR).mid()
 
 
 def _roundings(hull: Hull) -> Iterator[tuple[Box, ...]]:

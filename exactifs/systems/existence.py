@@ -7,6 +7,7 @@ from exactifs.foundations.balls import ball
 from exactifs.foundations.exceptions import ContractionError
 from exactifs.foundations.printing import brief, to_text
 from exactifs.foundations.signs import is_less, sign, vanishes
+from exactifs.foundations.symbols import involves, substitute
 from exactifs.systems.contraction import Contraction, absolute, mean_size, norm_of
 from exactifs.systems.model import Model
 from exactifs.systems.norms import PRECISION, Norm, ball_matrix, identity
@@ -17,9 +18,11 @@ def common_fixed_point(model: Model) -> tuple[sympy.Expr, ...] | None:
     """Return a point that every affine map fixes, if there is exactly one."""
     point = sympy.symbols(f"c:{model.dimension}", cls=sympy.Dummy)
     at = dict(zip(model.variables, point * model.order))
-    gaps = [f.xreplace(at) - c for edge in model.edges for f, c in zip(edge.map, point)]
+    gaps = [substitute(f, at) - c for edge in model.edges for f, c in zip(edge.map, point)]
     for solution in sympy.linsolve([gap.expand() for gap in gaps], point):
-        if not solution.has(*point) and all(vanishes(g.subs(zip(point, solution))) for g in gaps):
+        if not involves(solution, point) and all(
+            vanishes(substitute(g, dict(zip(point, solution)))) for g in gaps
+        ):
             return tuple(solution)
     return None
 

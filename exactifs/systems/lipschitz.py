@@ -13,6 +13,7 @@ from exactifs.foundations.inequalities import refute_nonnegative, why_undefined
 from exactifs.foundations.intervals import INTERVALS, Interval
 from exactifs.foundations.pieces import Box, derivative, inner_point, is_continuous, pieces
 from exactifs.foundations.signs import sign
+from exactifs.foundations.symbols import substitute
 from exactifs.systems.contraction import Contraction, Kind
 from exactifs.systems.model import Edge, Model
 from exactifs.systems.norms import PRECISION, Norm, adapted_norm, identity, rounded_rate
@@ -131,6 +132,8 @@ def _shortens(model: Model, edge: Edge, boxes: tuple[Box, ...]) -> bool:
         for gap in (1 - slope, 1 + slope):
             # An analytic function that is not zero at one point has isolated zeros.
             points = [inner_point(*cell[0]), (cell[0][0] * 3 + cell[0][1] * 4) / 7]
-            if refute_nonnegative(gap, [x], cell) or not any(sign(gap.subs(x, a)) for a in points):
+            if refute_nonnegative(gap, [x], cell) or not any(
+                sign(substitute(gap, {x: a})) for a in points
+            ):
                 return False
     return True

@@ -8,6 +8,7 @@ import sympy
 
 from exactifs.foundations.pieces import Box
 from exactifs.foundations.polynomials import terms
+from exactifs.foundations.symbols import involves
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Model:
 
     @cached_property
     def place_dependent(self) -> bool:
-        return any(edge.probability.has(*self.variables) for edge in self.edges)
+        return any(involves(edge.probability, self.variables) for edge in self.edges)
 
     @cached_property
     def is_polynomial(self) -> bool:

@@ -9,6 +9,7 @@ from exactifs.foundations.inequalities import Failure, refute_nonnegative, why_u
 from exactifs.foundations.pieces import Box, inner_point, pieces, pinned
 from exactifs.foundations.printing import brief
 from exactifs.foundations.signs import is_less, sign, vanishes
+from exactifs.foundations.symbols import involves, substitute
 from exactifs.systems.domains import describe_box
 from exactifs.systems.model import Edge, Model
 from exactifs.systems.similitudes import natural_weights, ratio
@@ -75,13 +76,15 @@ def check_probabilities(model: Model, boxes: tuple[Box, ...] | None, labels: lis
 
 
 def _constant_value(share: sympy.Expr, model: Model, box: Box, label: str) -> sympy.Expr:
-    if not share.has(*model.variables):
+    if not involves(share, model.variables):
         return share
     cells = list(pieces(share, model.variables, box))
     value = sympy.S.One
     if model.vertices > 1:
         cell, formula = cells[0]
-        value = formula.xreplace({x: inner_point(*side) for x, side in zip(model.variables, cell)})
+        value = substitute(
+            formula, {x: inner_point(*side) for x, side in zip(model.variables, cell)}
+        )
     for cell, formula in cells:
         if not vanishes(pinned(sympy.piecewise_fold(formula), model.variables, cell) - value):
             wanted = "1" if model.vertices == 1 else "a constant for each source"

@@ -13,6 +13,7 @@ from exactifs.foundations.parser import expression, parse, reading, suggestion
 from exactifs.foundations.pieces import Box
 from exactifs.foundations.printing import brief
 from exactifs.foundations.signs import is_less, is_real
+from exactifs.foundations.symbols import involves, substitute
 from exactifs.systems.model import Model
 
 USUAL = ("x", "y", "z")
@@ -58,6 +59,8 @@ def split(text: str) -> list[str]:
 
 def components(value: Any, what: str) -> list[Any]:
     """Return the coordinates of a map or a point, given as a sequence, text or one value."""
+    if isinstance(value, sympy.Interval):
+        return [value.start, value.end]
     if isinstance(value, str):
         return split(value) if len(value) <= limits.TEXT_LENGTH else [value]
     return listed(value, what) if is_sequence(value) else [value]
@@ -99,7 +102,7 @@ class Reader:
     def read(self, value: Any, what: str) -> sympy.Expr:
         with reading(what):
             f = expression(value, self.symbols)
-            f = f.xreplace({s: self.symbols.get(s.name, s) for s in f.free_symbols})
+            f = substitute(f, {s: self.symbols.get(s.name, s) for s in f.free_symbols})
             self._check_names(f)
             return f
 
@@ -118,7 +121,7 @@ class Reader:
                 )
             glued = any(name.lower().endswith(x) or name.startswith(x) for x in names)
             if not self.explicit and (
-                set(name) <= set(names) or (glued and not f.has(*self.variables))
+                set(name) <= set(names) or (glued and not involves(f, self.variables))
             ):
                 raise InputError(
                     f"{name} looks like a slip: write products with *, as in a*x, or pass "
@@ -150,14 +153,14 @@ class Reader:
         if isinstance(end, (float, sympy.Expr)) and end in (sympy.oo, -sympy.oo):
             return sympy.oo if end > 0 else -sympy.oo
         end = self.real(end, "the domain")
-        if end.has(*self.variables):
+        if involves(end, self.variables):
             raise InputError(f"the domain must be a box, but its end {brief(end)} has a variable")
         return end
 
 
 def _symbols_in(value: Any, depth: int = 0) -> list[sympy.Symbol]:
     if isinstance(value, (sympy.Basic, sympy.MatrixBase)):
-        return sorted(value.atoms(sympy.Symbol), key=sympy.default_sort_key)
+        return sorted(value.free_symbols, key=sympy.default_sort_key)
     if isinstance(value, (list, tuple)) and depth < 6:
         return [symbol for item in value for symbol in _symbols_in(item, depth + 1)]
     return []
@@ -184,7 +187,7 @@ def real_and_imaginary(
     """Split a function of z = x + i y. Parameters are real."""
     real = {s: sympy.Dummy(real=True) for s in (*plane, *(f.free_symbols - {z}))}
     x, y = (real[s] for s in plane)
-    parts = f.xreplace({**real, z: x + sympy.I * y}).as_real_imag()
+    parts = substitute(f, {**real, z: x + sympy.I * y}).as_real_imag()
     parts = [
         part.replace(sympy.arg, lambda u: sympy.atan2(*u.as_real_imag()[::-1])) for part in parts
     ]
@@ -195,7 +198,7 @@ def real_and_imaginary(
         )
     back = {dummy: s for s, dummy in real.items()}
     with reading(what):
-        return tuple(real_valued(expression(part.xreplace(back)), what) for part in parts)
+        return tuple(real_valued(expression(substitute(part, back)), what) for part in parts)
 
 
 def parameter(name: Any, known: Sequence[sympy.Symbol]) -> sympy.Symbol:

@@ -7,10 +7,11 @@ from typing import Any, NoReturn, Self
 import sympy
 
 from exactifs.foundations.exceptions import ContractionError, InputError
-from exactifs.foundations.expressions import substituted
+from exactifs.foundations.expressions import substitute_checked
 from exactifs.foundations.parser import expression, reading
 from exactifs.foundations.pieces import Box
 from exactifs.foundations.printing import to_text
+from exactifs.foundations.symbols import involves
 from exactifs.foundations.tables import Table
 from exactifs.systems import probabilities as weights
 from exactifs.systems.contraction import (
@@ -68,7 +69,9 @@ class System:
 
     def _require_domain(self) -> None:
         boxes = self._boxes
-        if boxes is None or (not is_bounded(boxes) and self.contraction.kind == "unknown"):
+        # The whole line is invariant for any maps, and a repelling fixed point may be.
+        trivial = boxes and (not is_bounded(boxes) or all(a == b for x in boxes for a, b in x))
+        if boxes is None or (trivial and self.contraction.rate is None):
             raise ContractionError(
                 "no bounded invariant domain was found, and the system was not shown to contract. "
                 "It may be expanding; if it is not, pass domain="
@@ -128,7 +131,7 @@ class System:
             if any(c.free_symbols for a in model.affine for row in a.linear for c in row):
                 return Contraction("assumed")
             result = affine_contraction(model)
-            undecided = any(p.has(*model.parameters) for p in self.probabilities)
+            undecided = any(involves(p, model.parameters) for p in self.probabilities)
             undecided = undecided and not all_expand(model)
             return Contraction("assumed") if result.kind == "unknown" and undecided else result
         if self._maps_have_parameters or self._boxes is None:
@@ -178,7 +181,7 @@ class System:
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
         """Return the system with values for some parameters, checked afresh."""
         replacements = self._replacements({**(values or {}), **named})
-        arguments = _mapped(self._arguments(), lambda f: substituted(f, replacements))
+        arguments = _mapped(self._arguments(), lambda f: substitute_checked(f, replacements))
         return self._constructor(**arguments)
 
     def _replacements(self, values: Mapping[Any, Any]) -> dict[sympy.Symbol, sympy.Expr]:

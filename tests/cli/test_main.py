@@ -1,0 +1,82 @@
+import json
+import shlex
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from exactifs.cli.main import main
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line):
+        status = main(shlex.split(line))
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "line, expected",
+    [
+        ("moments cantor -n 10 --format latex", r"\frac{87}{320}"),
+        ('moments --map "x/3" --map "x/3+2/3" --probabilities 1/3,2/3 -n 10', "58/117"),
+        ("moments cantor -p 1/3,2/3 -n 3", "58/117"),
+        ("moments --map -x/3+1/3 --map x/3+2/3 --domain -1,1 -n 4", "87/320"),
+        ("moments --map 'x/2, y/2' --map '(x/2 + 1/2, y/2)' -n 2 -f csv", "2,0,1/3"),
+        ("moments --gifs --map x/3+y/4 --map x/3-y/4+1/2 -p .65,.35 -n 1", "21/71"),
+        ("moments --complex --map '(1+I)z/2' --map 1-(1-I)z/2 -n 1 --in-z", "2/5 + I/5"),
+        ("moments --edge u,v,x/2,1 --edge v,u,x/2+1,1 -n 1 -f csv", "u,1,4/3"),
+        ("moments cantor_family --set s=1/3 -n 4 --central", "7/320"),
+        ("moments steemson -n 1 -d 12", "0.424163214296"),
+        ("show fern", "Euclidean"),
+        ("catalogue", "minkowski"),
+        ("operator cantor -n 2", "2/9"),
+        ("derivatives cantor_family --parameter s --at s=1/3 -n 2", "-9/32"),
+        ("estimate minkowski --samples 1e4", "≈"),
+        ("validate fern --samples 10^4", "Passed"),
+    ],
+)
+def test_commands(run, line, expected):
+    status, out, _ = run(line)
+    assert status == 0 and expected in out
+
+
+@pytest.mark.parametrize(
+    "line, cause",
+    [
+        ("moments", "give one system"),
+        ("moments canter", "did you mean cantor"),
+        ("moments --map 2x", "does not contract"),
+        ("moments --map x/9^9^9^9", "too large"),
+        ("moments --map x/2 --map x/3 -p -1,2", "negative"),
+        ("moments cantor -n 1000000", "too large"),
+        ("moments cantor -n -1", "at least 0"),
+        ("moments cantor -o nowhere/g.tex", "does not exist"),
+        ("moments cantor_family --set s", "NAME=VALUE"),
+    ],
+)
+def test_failures_exit_2_with_one_line(run, line, cause):
+    status, out, err = run(line)
+    assert (status, out) == (2, "") and cause in err and err.count("\n") == 1
+
+
+def test_the_suffix_chooses_the_format(run, tmp_path):
+    assert run(f"moments cantor -n 2 -o {tmp_path}/g.json")[:2] == (0, "")
+    assert json.loads((tmp_path / "g.json").read_text())["rows"][2][1]["value"] == "3/8"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_a_long_run_shows_progress_and_stops_on_interrupt(monkeypatch):
+    monkeypatch.delenv("EXACTIFS_PROGRESS", raising=False)
+    with subprocess.Popen(
+        [sys.executable, "-m", "exactifs", "moments", "cantor", "-n", "2000"],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert b"moments" in process.stderr.read(10)
+        process.send_signal(signal.SIGINT)
+        rest = process.communicate()[1]
+    assert process.returncode == 130 and b"Traceback" not in rest
