@@ -2,6 +2,9 @@
 
 from exactifs.chaos.game import chaos_game, estimate_moments
 from exactifs.chaos.validation import validate
+from exactifs.dimensions.attractor import dimension
+from exactifs.dimensions.bounds import UpperBound
+from exactifs.dimensions.exponents import entropy, lyapunov_exponent, measure_dimension
 from exactifs.foundations.enclosure import Enclosure
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import (
@@ -13,6 +16,9 @@ from exactifs.foundations.exceptions import (
     PrecisionError,
     UnsupportedError,
 )
+from exactifs.integration.distribution import cdf, mass
+from exactifs.integration.integrate import integrate
+from exactifs.integration.iterates import transfer_iterate
 from exactifs.moment_theory.derivatives import moment_derivatives
 from exactifs.moment_theory.matrices import moment_operator
 from exactifs.moment_theory.moments import moments
@@ -36,11 +42,20 @@ __all__ = [
     "NotClosedError",
     "PrecisionError",
     "UnsupportedError",
+    "UpperBound",
     "catalogue",
+    "cdf",
     "chaos_game",
+    "dimension",
+    "entropy",
     "estimate_moments",
+    "integrate",
+    "lyapunov_exponent",
+    "mass",
+    "measure_dimension",
     "moment_derivatives",
     "moment_operator",
     "moments",
+    "transfer_iterate",
     "validate",
 ]

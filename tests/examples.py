@@ -56,3 +56,14 @@ def agrees(value, printed):
     centre = sympy.Rational(Fraction(decimal))
     unit = sympy.Rational(10) ** decimal.as_tuple().exponent
     return value in ei.Enclosure(centre - unit, centre + unit)
+
+
+def conjugated(system, k):
+    """Return a system on [0, 1] moved by a Möbius map, and the inverse of that map.
+
+    The new measure gives f(inverse) the integral that the old one gives f.
+    """
+    forward, inverse = (1 + k) * x / (1 + k * x), x / (1 + k - k * x)
+    maps = [sympy.cancel(forward.subs(x, w.subs(x, inverse))) for w in system.maps]
+    weights = [sympy.cancel(p.subs(x, inverse)) for p in system.probabilities]
+    return ei.IFS(maps, weights, domain=(0, 1)), inverse

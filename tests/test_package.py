@@ -7,7 +7,16 @@ from pathlib import Path
 
 import exactifs
 
-LAYERS = ["foundations", "systems", "moment_theory", "chaos", "cli"]
+LAYERS = [
+    "foundations",
+    "systems",
+    "transfer",
+    "moment_theory",
+    "integration",
+    "dimensions",
+    "chaos",
+    "cli",
+]
 
 
 def run(program):

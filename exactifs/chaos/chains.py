@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from exactifs.chaos.floats import FLOATS, to_float
 from exactifs.foundations.evaluation import evaluator
-from exactifs.foundations.exceptions import InputError, LimitError
+from exactifs.foundations.exceptions import LimitError
 from exactifs.foundations.pieces import inner_point
 from exactifs.foundations.progress import progress
 from exactifs.systems.domains import Ellipsoid
@@ -73,11 +73,7 @@ class Chains:
     """The chaos game of a system, laid out for about ``samples`` points at each vertex."""
 
     def __init__(self, system: System, samples: int, seed: int, burn_in: int | None) -> None:
-        if system.parameters:
-            raise InputError(
-                f"the chaos game needs numbers, but the system has the parameters "
-                f"{', '.join(map(str, system.parameters))}; give them values with subs"
-            )
+        system._require_numbers("the chaos game")
         self.model = model = system._model.used()
         self.burn_in = _burn_in(system) if burn_in is None else burn_in
         self.size = _group_size(model, samples, self.burn_in)

@@ -7,10 +7,10 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 
 import exactifs as ei
-from exactifs.cli import moments
+from exactifs.cli import integrals, moments
 from exactifs.cli.options import check_output
 
-COMMANDS = (*moments.COMMANDS,)
+COMMANDS = (*moments.COMMANDS, *integrals.COMMANDS)
 
 
 def build_parser() -> ArgumentParser:
@@ -31,7 +31,7 @@ def _keep_minus_signs(arguments: Sequence[str]) -> list[str]:
     """Stop argparse from taking a value such as -x/3 or -1,1 for an option."""
     return [
         f" {word}"
-        if re.match(r"-[^-]", word) and not re.match(r"-[hnMdfop](\d.*)?$", word)
+        if re.match(r"-[^-]", word) and not re.match(r"-[hnMdfFop](\d.*)?$", word)
         else word
         for word in arguments
     ]

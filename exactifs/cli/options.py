@@ -90,6 +90,6 @@ def write(result: Tabular, options: Namespace, digits: int | None = None) -> Non
 def show(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     if "utf" not in encoding.lower():
-        text = text.replace("±", "+/-").replace("≈", "~")
+        text = text.replace("±", "+/-").replace("≈", "~").replace("≤", "<=")
     sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
     sys.stdout.flush()

@@ -4,14 +4,17 @@ A ball is NaN where the expression may be undefined or not real. Callers scope t
 with ``flint.ctx.workprec``.
 """
 
-from functools import lru_cache, reduce
+import operator
+from collections.abc import Sequence
+from functools import lru_cache, partial, reduce
+from itertools import repeat
 from typing import Any
 
 import sympy
 from flint import arb, ctx, fmpz_poly
 
 from exactifs.foundations.conversion import to_arb
-from exactifs.foundations.evaluation import FUNCTIONS, SetArithmetic
+from exactifs.foundations.evaluation import FUNCTIONS, Evaluator, SetArithmetic, evaluator
 from exactifs.foundations.moran import moran, moran_root
 
 CONSTANTS = {
@@ -21,6 +24,7 @@ CONSTANTS = {
     sympy.Catalan: arb.const_catalan,
     sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
 }
+_DIRECT = ("exp", "log", "sin", "cos", "sinh", "cosh", "atan")
 
 
 def bits_for(digits: int) -> int:
@@ -78,15 +82,19 @@ class _Balls(SetArithmetic):
         return ball(value)
 
     def power(self, base: arb, exponent: sympy.Expr) -> arb:
-        if exponent.is_Integer:
+        if exponent.is_Integer and base.is_finite():
             return integer_power(base, int(exponent))
-        if not base >= 0:
+        if not (base >= 0 and base.is_finite()):
             return arb.nan()
         if exponent.is_Rational and exponent.q == 2:
             return integer_power(base.sqrt(), exponent.p)
         return base ** ball(exponent)
 
     def apply(self, name: str, *arguments: arb) -> arb:
+        if not all(argument.is_finite() for argument in arguments):
+            return arb.nan()  # Arb would bound the sine of anything
+        if name == "entr":
+            return -arguments[0] * arguments[0].log()
         if name == "Abs":
             return abs(arguments[0])
         if name in ("Min", "Max"):
@@ -98,3 +106,26 @@ class _Balls(SetArithmetic):
 
 
 BALLS = _Balls()
+
+
+def many_points(f: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Evaluator:
+    """Return a function from a list of values for each variable to the values of f.
+
+    This is several times faster than one point at a time. f must be defined at the points.
+    """
+    if f.is_Symbol:
+        return operator.itemgetter(list(variables).index(f))
+    simple = f.is_Add or f.is_Mul or type(f).__name__ in _DIRECT or (f.is_Pow and f.exp in (-1, 2))
+    if simple and f.free_symbols:
+        parts = [many_points(part, variables) for part in f.args]
+        if f.is_Pow:
+            operation = (lambda u: u * u) if f.exp == 2 else arb(1).__truediv__
+            return lambda axes: map(operation, parts[0](axes))
+        if f.is_Function:
+            return lambda axes: map(getattr(arb, type(f).__name__), parts[0](axes))
+        combine = partial(map, operator.add if f.is_Add else operator.mul)
+        return lambda axes: reduce(combine, [part(axes) for part in parts])
+    at_one = evaluator(f, variables, BALLS)
+    if not f.free_symbols:
+        return lambda axes: repeat(at_one(()), len(axes[0]))
+    return lambda axes: map(at_one, zip(*axes))

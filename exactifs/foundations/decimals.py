@@ -53,7 +53,7 @@ def plus_or_minus(centre: mpq, radius: mpq, digits: int) -> str:
         digits = min(digits, exponent(centre) - exponent(radius))
     if centre == 0 or digits < 1:
         shown, text = mpq(0), "0"
-        if abs(centre) > radius / 2:
+        if abs(centre) > radius / 10:
             shown, text = to_place(centre, exponent(centre), "nearest"), decimal(centre, 1)
     else:
         shown = to_place(centre, exponent(centre) - digits + 1, "nearest")

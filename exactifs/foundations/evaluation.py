@@ -19,6 +19,14 @@ FUNCTIONS = {
 }  # fmt: skip
 
 
+class entr(sympy.Function):
+    """-u log u, which is 0 at u = 0."""
+
+    @classmethod
+    def eval(cls, u: sympy.Expr) -> sympy.Expr | None:
+        return None if u.free_symbols else sympy.S.Zero if u == 0 else -u * sympy.log(u)
+
+
 class Arithmetic(Protocol):
     """A kind of number. Its values have ``+`` and ``*``; the rest is here."""
 
@@ -29,7 +37,7 @@ class Arithmetic(Protocol):
         """Raise to a constant power."""
 
     def apply(self, name: str, *arguments: Any) -> Any:
-        """Apply one of ``FUNCTIONS``."""
+        """Apply one of ``FUNCTIONS``, or ``entr``."""
 
     def compare(self, difference: Any, relation: str) -> Any:
         """Compare with zero by ``<``, ``<=``, ``>`` or ``>=``."""

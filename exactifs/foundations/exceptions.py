@@ -24,7 +24,7 @@ class UnsupportedError(ExactIFSError):
 
 
 class NotClosedError(UnsupportedError):
-    """The moment relations do not determine the moments."""
+    """The moment relations do not close, and no other method covers the system."""
 
 
 class NotFoundError(ExactIFSError, KeyError, IndexError):

@@ -8,7 +8,7 @@ from functools import lru_cache
 import sympy
 
 from exactifs.foundations.conversion import simplest_between, to_rational
-from exactifs.foundations.evaluation import Evaluator, evaluator
+from exactifs.foundations.evaluation import Evaluator, entr, evaluator
 from exactifs.foundations.intervals import INTERVALS, Interval
 from exactifs.foundations.pieces import Box, Variables, inner_point, pieces, pinned, real_roots
 from exactifs.foundations.printing import brief
@@ -147,7 +147,7 @@ def _requirements(part: sympy.Basic) -> Iterator[tuple[list[tuple[sympy.Expr, bo
     if part.is_Pow and part.exp.is_Integer:
         if part.exp < 0:
             yield [(u, True), (-u, True)], f"{brief(u)} to have no zero"
-    elif part.is_Pow and not part.exp.free_symbols and sign(part.exp) == 1:
+    elif isinstance(part, entr) or (part.is_Pow and sign(part.exp) == 1):
         yield [(u, False)], f"{brief(u)} >= 0"
     elif part.is_Pow or isinstance(part, sympy.log):
         yield [(u, True)], f"{brief(u)} > 0"

@@ -20,8 +20,11 @@ from exactifs.foundations.balls import ball
 from exactifs.foundations.conversion import endpoints, to_arb, to_mpq
 from exactifs.foundations.evaluation import SetArithmetic
 
-PRECISION = 96
 _HUGE = mpq(2) ** 4096
+
+
+def _precision() -> Any:
+    return ctx.workprec(max(ctx.prec, 96))
 
 
 def _add(a: Any, b: Any) -> Any:
@@ -92,9 +95,11 @@ class Interval:
 
     def rounded(self) -> "Interval":
         """Return an interval around this one whose ends are short."""
-        if not self.is_bounded or max(self.lower.denominator, self.upper.denominator) < 2**256:
+        if not self.is_bounded:
             return self
-        with ctx.workprec(PRECISION):
+        if max(self.lower.denominator, self.upper.denominator).bit_length() < ctx.prec + 200:
+            return self
+        with _precision():
             return Interval.around(to_arb(self.lower)).union(Interval.around(to_arb(self.upper)))
 
     def reciprocal(self) -> "Interval":
@@ -172,7 +177,7 @@ class _Intervals(SetArithmetic):
     def constant(self, value: sympy.Expr) -> Interval:
         if value.is_Rational:
             return Interval(to_mpq(value), to_mpq(value))
-        with ctx.workprec(PRECISION):
+        with _precision():
             return Interval.around(ball(value))
 
     def power(self, base: Interval, exponent: sympy.Expr) -> Interval:
@@ -181,7 +186,7 @@ class _Intervals(SetArithmetic):
             base = (base if n % 2 else abs(base)).rounded()
             result = Interval(base.lower**n, base.upper**n)
             return result if exponent > 0 else result.reciprocal()
-        with ctx.workprec(PRECISION):
+        with _precision():
             e = ball(exponent)
             if 0 in e:
                 return EVERYTHING
@@ -195,12 +200,17 @@ class _Intervals(SetArithmetic):
         if name in ("Min", "Max"):
             pick = min if name == "Min" else max
             return Interval(pick(a.lower for a in arguments), pick(a.upper for a in arguments))
-        with ctx.workprec(PRECISION):
+        with _precision():
             if name in _INCREASING:
                 start, end, least, most = _INCREASING[name]
                 return _increasing(getattr(arb, name), u.clipped(start, end), least, most)
             if name == "acos":
                 return -_increasing(lambda t: -t.acos(), u.clipped(-_ONE, _ONE), mpq(-4), mpq(0))
+            if name == "entr":  # -u log u <= sqrt(u) on [0, 1], since -t log t <= 1/e
+                u = u.clipped(mpq(0), inf)
+                if u.lower == 0 and u.upper <= 1:
+                    return Interval(mpq(0), self.power(u, sympy.S.Half).upper)
+                return -(u * self.apply("log", u))
             if name == "cosh":
                 return _increasing(arb.cosh, abs(u), _ONE, inf)
             if name in ("sin", "cos"):

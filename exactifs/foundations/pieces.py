@@ -110,6 +110,17 @@ def inner_point(lower: sympy.Expr, upper: sympy.Expr) -> sympy.Expr:
     return (lower + upper) / 2
 
 
+def resolved(expression: sympy.Expr, variables: Variables, box: Box) -> sympy.Expr:
+    """Return the one formula that a piecewise expression has on a box, if it has only one."""
+    if not is_piecewise(expression):
+        return expression
+    cells = list(pieces(expression, variables, box))
+    formulas = {f for cell, f in cells if all(a != b for a, b in cell)}
+    if len(formulas) == 1 and is_continuous(expression, variables, box):
+        return formulas.pop()
+    return expression
+
+
 def pinned(expression: sympy.Expr, variables: Variables, box: Box) -> sympy.Expr:
     """Substitute the variables that the box fixes."""
     return substitute(expression, {x: a for x, (a, b) in zip(variables, box) if a == b})

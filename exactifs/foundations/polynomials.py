@@ -6,7 +6,9 @@ from operator import add
 from typing import Any
 
 import sympy
+from flint import fmpq_poly
 
+from exactifs.foundations.conversion import to_fmpq
 from exactifs.foundations.symbols import involves
 
 Exponents = tuple[int, ...]
@@ -50,6 +52,14 @@ def _terms(expression: sympy.Expr, variables: tuple[sympy.Symbol, ...]) -> Polyn
         term = sympy.Mul(sympy.QQ.to_sympy(c), *map(sympy.Pow, hidden, rest))
         result[key] = result.get(key, 0) + term
     return {key: c for key, c in result.items() if c != 0}
+
+
+def rational_polynomial(expression: sympy.Expr, x: sympy.Symbol) -> fmpq_poly | None:
+    """Return a polynomial in x with rational coefficients as FLINT's, and anything else as None."""
+    found = terms(expression, [x])
+    if found is None or not all(c.is_Rational for c in found.values()):
+        return None
+    return fmpq_poly([to_fmpq(found.get((k,), 0)) for k in range(max(found, default=(0,))[0] + 1)])
 
 
 def multiply(f: Polynomial, g: Polynomial, into: Polynomial | None = None) -> Polynomial:

@@ -51,7 +51,12 @@ def escape_latex(text: str) -> str:
 def decimal_latex(text: str) -> str:
     """Return a decimal such as ``1.2...e-9`` or ``0.5 ± 1e-9`` as LaTeX for maths mode."""
     text = re.sub(r"e(-?\d+)", r" \\times 10^{\1}", text)
-    return text.replace("...", r"\ldots").replace("±", r"\pm").replace("≈", r"\approx")
+    return (
+        text.replace("...", r"\ldots")
+        .replace("±", r"\pm")
+        .replace("≈", r"\approx")
+        .replace("≤", r"\le")
+    )
 
 
 def _greek(match: re.Match[str]) -> str:

@@ -20,6 +20,8 @@ def sign(constant: sympy.Expr) -> int | None:
     """
     if constant.is_Rational:
         return (constant.p > 0) - (constant.p < 0)
+    if constant.free_symbols:
+        return None
     if constant in (sympy.oo, -sympy.oo):
         return 1 if constant > 0 else -1
     for precision in (64, 512, 16384):

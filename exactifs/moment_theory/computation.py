@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy
 from flint import arb
 
+from exactifs.foundations import limits
+from exactifs.foundations.accuracy import Attempt, to_digits
 from exactifs.foundations.balls import ball
 from exactifs.foundations.cells import DEFAULT_DIGITS
 from exactifs.foundations.conversion import to_mpq
@@ -22,6 +25,7 @@ from exactifs.systems.domains import is_bounded
 from exactifs.systems.existence import common_fixed_point, moment_condition, require_moments
 from exactifs.systems.model import Model
 from exactifs.systems.system import System
+from exactifs.transfer.integrals import line_integrals
 
 
 def sound_model(system: System, order: int) -> tuple[Model, tuple[str, ...]]:
@@ -55,6 +59,47 @@ def sound_model(system: System, order: int) -> tuple[Model, tuple[str, ...]]:
     return model, tuple(filter(None, conditions))
 
 
+@lru_cache(maxsize=64)
+def closes(model: Model, order: int) -> bool:
+    """Return True if the relations close, as far as low degrees show."""
+    if model.is_classical or not model.is_polynomial:
+        return model.is_classical
+    field = exact_field(coefficients(model))
+    try:
+        solve(Relations(model, field), min(order, 4), field)
+    except NotClosedError:
+        return False
+    return True
+
+
+def by_integration(system: System, order: int, digits: int, steps: Sequence[str]) -> dict[Key, Any]:
+    """Return enclosures of the moments of a system whose relations do not close."""
+    model = system._model.used()
+    if len(model.variables) > 1 or model.parameters:
+        raise NotClosedError(
+            "the moment relations do not close, and other moments are proved only for maps of one "
+            "point on the line, without parameters"
+        )
+    boxes, (x,), vertices = (
+        system._bounded_boxes("this moment"),
+        model.variables,
+        range(model.vertices),
+    )
+    limits.check_work(f"order {order:,}", order**3 // 10**6, 0, "Ask for a lower order.")
+    powers = {
+        (v, (n,)): [x**n * int(u == v) for u in vertices]
+        for n in range(1, order + 1)
+        for v in vertices
+    }
+
+    def attempt(bits: int) -> Attempt:
+        found, obstacle = line_integrals(model, boxes, powers, bits) if powers else Attempt({})
+        raw = {**{(v, (0,)): arb(1) for v in vertices}, **found}
+        return Attempt(transformed(raw, Balls(), steps), obstacle)
+
+    return to_digits(attempt, digits)
+
+
 def needs_balls(field: Field, parameters: Sequence[sympy.Symbol], digits: int | None) -> bool:
     """Return True if the answer is to be enclosed: on request, or for want of an exact field."""
     if parameters and digits is not None:
@@ -70,13 +115,11 @@ def compute(
 ) -> tuple[dict[Key, Any], int | None]:
     """Return the moments after the named transforms, and their digits if they are enclosures."""
     field = exact_field(coefficients(model))
-    if not model.is_classical:
-        solve(Relations(model, field), min(order, 2), field)  # quick to fail, whatever the order
     if needs_balls(field, model.parameters, digits):
         digits = digits or DEFAULT_DIGITS
         cost.check_balls(model, order, digits)
         return refine(
-            lambda: transformed(_in_balls(model, order, field), Balls(), steps), digits, 32
+            lambda: transformed(in_balls(model, order, field), Balls(), steps), digits, 32
         ), digits
     cost.check_exact(model, order, field, bool(steps))
     raw: dict[Key, Any]
@@ -97,7 +140,8 @@ def _triples(model: Model, convert: Any) -> list[Any]:
     ]
 
 
-def _in_balls(model: Model, order: int, field: Field) -> dict[Key, arb]:
+def in_balls(model: Model, order: int, field: Field) -> dict[Key, arb]:
+    """Return balls around the moments, given an exact field that holds the coefficients."""
     if cost.is_line(model):
         return {(0, (n,)): g for n, g in enumerate(line.ball_moments(_triples(model, ball), order))}
     if model.is_classical:

@@ -44,7 +44,7 @@ def check_exact(model: Model, order: int, field: Field, transformed: bool) -> No
     degree = count * order * d // (d + 1)  # of the common denominator, in the coefficients
     bits = degree * _height(model)
     if isinstance(field, Rationals) and is_line(model) and not transformed:
-        seconds = terms * bits * order * _height(model) // (3 * 10**13)
+        seconds = terms * bits * order * _height(model) // (5 * 10**13)
         seconds += terms * len(model.edges) * order * _height(model) // 10**10
     else:
         if isinstance(field, (AlgebraicNumbers, RationalFunctions)):

@@ -48,9 +48,15 @@ def _unreduced(maps: Sequence[tuple[mpq, mpq, mpq]], order: int) -> Iterator[tup
             for row, (_, a, b) in zip(rows, whole)
         ]
         *weights, top = map(sum, zip(*rows))
-        total = mpz(0)
-        for c, numerator, step in zip(weights, numerators, steps):
-            total = (total if step == 1 else total * step) + c * numerator
+        total, finished = numerators[0] * weights[0], (n - 1) // BATCH * BATCH + 1
+        for k in range(1, finished, BATCH):
+            # Neighbouring weights share most of their factors.
+            part = weights[k : k + BATCH]
+            common = gcd(*part) or 1
+            inner = sum(divexact(c, common) * g for c, g in zip(part, numerators[k : k + BATCH]))
+            total = total * steps[k] + common * inner
+        for k in range(finished, n):
+            total = total * steps[k] + weights[k] * numerators[k]
         pivot = mass * unit**n - top
         shared = gcd(total % pivot, pivot)
         numerators.append(divexact(total, shared))

@@ -1,16 +1,18 @@
 """The moments of an invariant measure."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
 
 from exactifs.foundations import limits
+from exactifs.foundations.cells import DEFAULT_DIGITS
 from exactifs.foundations.enclosure import ComplexEnclosure
-from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.exceptions import InputError, NotClosedError, PrecisionError
 from exactifs.foundations.tables import Table
-from exactifs.moment_theory.computation import compute, sound_model
+from exactifs.moment_theory.computation import by_integration, closes, compute, sound_model
 from exactifs.moment_theory.result import MomentTable, subscripted, validity
 from exactifs.systems.system import System, checked_system
 
@@ -84,7 +86,8 @@ def moments(system: System, order: int, *, digits: int | None = None) -> Moments
 
     They solve g_a = integral of sum_i p_i w_i^a (Vrscay and Weil 1991, 3.1; Williams, chapters
     3 and 5). Values are exact for rational, algebraic and symbolic coefficients. With
-    ``digits``, or for other constants, they are enclosures, by default to 30 digits.
+    ``digits``, for other constants, or on the line where the relations do not close, they are
+    enclosures, by default to 30 digits.
 
     >>> from exactifs import IFS
     >>> list(moments(IFS(["x/3", "x/3 + 2/3"]), 4))
@@ -94,8 +97,8 @@ def moments(system: System, order: int, *, digits: int | None = None) -> Moments
     >>> moments(IFS(["x/pi", "x/3 + 1"]), 1, digits=20)[1]
     0.74164346890581747356...
 
-    Raises ``ContractionError`` if the measure may lack these moments, ``NotClosedError`` if the
-    relations do not determine them, and ``LimitError`` if the order is too large to finish.
+    Raises ``ContractionError`` if the measure may lack these moments, ``UnsupportedError`` if no
+    method covers the system, and ``LimitError`` if the order is too large to finish.
     """
     order = limits.whole_number(order, "the order", 0, limits.ORDER)
     digits = None if digits is None else limits.checked_digits(digits)
@@ -103,8 +106,19 @@ def moments(system: System, order: int, *, digits: int | None = None) -> Moments
 
 
 def _moments(system: System, order: int, digits: int | None, steps: tuple[str, ...]) -> Moments:
-    model, conditions = sound_model(system, order)
-    values, digits = compute(model, order, digits, steps)
+    conditions: tuple[str, ...] = ()
+    values: dict[Any, Any] = {}
+    if closes(system._model.used(), order):
+        with suppress(NotClosedError):  # closure may fail only at a higher degree
+            model, conditions = sound_model(system, order)
+            values, digits = compute(model, order, digits, steps)
+    if not values:
+        digits = digits or DEFAULT_DIGITS
+        try:
+            values = by_integration(system, order, digits, steps)
+        except PrecisionError as error:
+            error.best = error.best and Moments(system, order, error.best, _steps=steps)
+            raise
     if "complex" in steps:
         join = ComplexEnclosure if digits else lambda real, imag: real + sympy.I * imag
         values = {

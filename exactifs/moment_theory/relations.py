@@ -10,7 +10,7 @@ from typing import Any
 
 from sympy.utilities.iterables import strongly_connected_components
 
-from exactifs.foundations.exceptions import NotClosedError
+from exactifs.foundations.exceptions import NotClosedError, UnsupportedError
 from exactifs.foundations.fields import Field
 from exactifs.foundations.polynomials import Exponents, Polynomial, homogeneous, multiply, terms
 from exactifs.foundations.progress import progress
@@ -167,7 +167,7 @@ def _solve_block(
     except ZeroDivisionError:
         if not field.exact:
             raise  # the precision may be too low
-        raise NotClosedError(
+        raise UnsupportedError(
             f"the relations do not determine the moments of degree {sum(block[0][1])}; the "
             "system may have several invariant measures"
         ) from None

@@ -103,7 +103,7 @@ def affine_contraction(model: Model) -> Contraction:
 
 
 def absolute(constant: sympy.Expr) -> sympy.Expr:
-    side = None if constant.free_symbols else sign(constant)
+    side = sign(constant)
     return sympy.Abs(constant) if side is None else side * constant
 
 

@@ -96,6 +96,16 @@ class Model:
         """Return the box in which an edge's variables range."""
         return boxes[edge.source] * self.order
 
+    def merged(self) -> "Model":
+        """Return the model with equal edges made one, their probabilities added."""
+        found: dict[tuple[object, ...], Edge] = {}
+        for edge in self.edges:
+            first = found.setdefault((edge.source, edge.target, edge.map), edge)
+            if first is not edge:
+                total = first.probability + edge.probability
+                found[edge.source, edge.target, edge.map] = replace(first, probability=total)
+        return replace(self, edges=tuple(found.values()))
+
     def used(self) -> "Model":
         """Return the model without the edges of probability zero."""
         if all(edge.probability != 0 for edge in self.edges):

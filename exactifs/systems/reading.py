@@ -139,7 +139,7 @@ class Reader:
             )
         box = []
         for side in sides:
-            ends = [self._end(end) for end in components(side, "the domain")]
+            ends = [self.end(end, "the domain") for end in components(side, "the domain")]
             if len(ends) != 2:
                 raise InputError("each side of the domain must be a pair (lower, upper)")
             if ends[0] == sympy.oo or ends[1] == -sympy.oo or is_less(ends[1], ends[0]):
@@ -147,14 +147,15 @@ class Reader:
             box.append((ends[0], ends[1]))
         return tuple(box)
 
-    def _end(self, value: Any) -> sympy.Expr:
-        with reading("the domain"):
+    def end(self, value: Any, what: str) -> sympy.Expr:
+        """Read the end of an interval, which may be infinite."""
+        with reading(what):
             end = parse(value, self.symbols) if isinstance(value, str) else value
         if isinstance(end, (float, sympy.Expr)) and end in (sympy.oo, -sympy.oo):
             return sympy.oo if end > 0 else -sympy.oo
-        end = self.real(end, "the domain")
+        end = self.real(end, what)
         if involves(end, self.variables):
-            raise InputError(f"the domain must be a box, but its end {brief(end)} has a variable")
+            raise InputError(f"{what} needs constant ends, but {brief(end)} has a variable")
         return end
 
 

@@ -57,7 +57,7 @@ def natural_weights(ratios: Sequence[sympy.Expr]) -> tuple[sympy.Expr, list[symp
     # With r_i = r^k_i, Moran's equation is a polynomial equation for t = r^D.
     t = sympy.Symbol("t")
     weight = sympy.Poly(sum(t**k for k in powers) - 1, t).real_roots()[-1]
-    dimension = powers[0] * log_ratio(sympy.radsimp(1 / weight), 1 / ratios[0])
+    dimension = powers[0] * log_ratio(sympy.radsimp(1 / weight).expand(), 1 / ratios[0])
     return dimension, [(weight**k).expand() for k in powers]
 
 

@@ -6,7 +6,7 @@ from typing import Any, NoReturn, Self
 
 import sympy
 
-from exactifs.foundations.exceptions import ContractionError, InputError
+from exactifs.foundations.exceptions import ContractionError, InputError, UnsupportedError
 from exactifs.foundations.expressions import substitute_checked
 from exactifs.foundations.parser import expression, reading
 from exactifs.foundations.pieces import Box
@@ -103,6 +103,19 @@ class System:
         if isinstance(self._region, Ellipsoid):
             return (self._region.box,) * self._model.vertices
         return self._region
+
+    def _require_numbers(self, purpose: str) -> None:
+        if self.parameters:
+            raise InputError(
+                f"{purpose} needs numbers, but the system has the parameters "
+                f"{', '.join(map(str, self.parameters))}; give them values with subs"
+            )
+
+    def _bounded_boxes(self, purpose: str) -> tuple[Box, ...]:
+        self._require_numbers(purpose)
+        if self._boxes is None or not is_bounded(self._boxes):
+            raise UnsupportedError(f"{purpose} needs a bounded domain, and none is known")
+        return self._boxes
 
     def _public(self, boxes: tuple[Box, ...] | None) -> Any:
         if boxes is None:

@@ -22,6 +22,10 @@ class Word(NamedTuple):
     shift: arb_mat
     probability: arb
 
+    def after(self, first: "Word") -> "Word":
+        linear, shift = self.linear * first.linear, self.linear * first.shift + self.shift
+        return Word(first.source, self.target, linear, shift, self.probability * first.probability)
+
 
 def words(model: Model) -> Iterator[list[Word]]:
     """Yield all the words of length 1, 2, ..., while they are few. A GIFS has length 1 only.
@@ -44,16 +48,5 @@ def words(model: Model) -> Iterator[list[Word]]:
     for _ in range(LONGEST_WORD - 1):
         if model.order > 1 or len(level) * widest > MOST_WORDS:
             return
-        level = [
-            Word(
-                first.source,
-                then.target,
-                then.linear * first.linear,
-                then.linear * first.shift + then.shift,
-                then.probability * first.probability,
-            )
-            for then in level
-            for first in letters
-            if first.target == then.source
-        ]
+        level = [w.after(first) for w in level for first in letters if first.target == w.source]
         yield level

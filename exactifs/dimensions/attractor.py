@@ -1,0 +1,202 @@
+"""The Hausdorff dimension of the attractor."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+from sympy.utilities.iterables import strongly_connected_components
+
+from exactifs.dimensions.bounds import upper_bound
+from exactifs.dimensions.feasible import boxes_separate, image_box
+from exactifs.dimensions.separation import is_separated
+from exactifs.foundations import limits
+from exactifs.foundations.accuracy import Attempt, one_to_digits
+from exactifs.foundations.balls import ball
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.conversion import midpoint, to_rational
+from exactifs.foundations.enclosure import Enclosure, enclose_constant
+from exactifs.foundations.exceptions import ContractionError, UnsupportedError
+from exactifs.foundations.moran import moran
+from exactifs.foundations.signs import is_less, sign, vanishes
+from exactifs.systems.model import Model
+from exactifs.systems.similitudes import common_powers, log_ratio, natural_weights, ratio
+from exactifs.systems.system import System, checked_system
+from exactifs.transfer.operator import (
+    Branch,
+    Function,
+    Operator,
+    Segment,
+    is_analytic,
+    markov_operator,
+)
+from exactifs.transfer.pressure import pressure_zero
+
+NOT_SEPARATED = "the pieces may overlap, as the open set condition was not established"
+
+
+def dimension(system: System, *, digits: int | None = None) -> Any:
+    """Return the Hausdorff dimension of the attractor; on a graph, of the union over vertices.
+
+    For similitudes it is the root of Moran's equation (Mauldin and Williams 1988, on graphs),
+    exact where a closed form is found. For analytic maps of the line it is the zero of the
+    pressure. Both need the open set condition; without it the result is an ``UpperBound``.
+
+    >>> from exactifs import IFS, catalogue
+    >>> dimension(catalogue["cantor"])
+    log(2)/log(3)
+    >>> dimension(catalogue["continued_fractions"], digits=20)
+    0.53128050627720514162...
+    >>> dimension(IFS(["x/3", "x/3", "x/3 + 2/3"])).upper
+    1
+    """
+    digits = None if digits is None else limits.checked_digits(digits)
+    model = conformal_model(system, checked_system(system)._model)
+    reason = None if is_separated(system, model) else NOT_SEPARATED
+    if model.affine:
+        if not system.contraction.is_uniform:
+            raise ContractionError("the maps contract only on average, so there is no attractor")
+        value = _similarity_dimension(system, ratios(model), digits)
+    elif reason is None and _images_fill(system):
+        value = enclose_constant(sympy.S.One, digits) if digits else sympy.S.One
+    else:
+        value, obstacle = _conformal_dimension(system, digits or DEFAULT_DIGITS)
+        reason = obstacle or reason
+    return (
+        upper_bound(value, model.dimension, digits or DEFAULT_DIGITS, reason) if reason else value
+    )
+
+
+def conformal_model(system: System, model: Model) -> Model:
+    """Return the model, or raise unless its maps are of the line or are similitudes."""
+    system._require_numbers("a dimension")
+    if model.order > 1 or (model.dimension > 1 and not model.affine):
+        raise UnsupportedError("this needs an IFS or a graph, of similitudes or on the line")
+    ratios(model)
+    return model
+
+
+def ratios(model: Model) -> list[sympy.Expr]:
+    """Return the ratios of affine maps, or raise if one is no similitude."""
+    found = [ratio(w) for w in model.affine]
+    if None in found:
+        raise UnsupportedError(
+            f"map {model.edges[found.index(None)].number} is not a similitude, and in more than "
+            "one dimension only similitudes are covered"
+        )
+    return found
+
+
+def _similarity_dimension(system: System, found: list[sympy.Expr], digits: int | None) -> Any:
+    """Solve Moran's equation, which sees only the ratios: so use the maps r x of [-1, 1]."""
+    model, x = system._model, sympy.Dummy()
+    kept = [(edge, r) for edge, r in zip(model.edges, found) if sign(r) != 0]
+    scaled = Model(
+        (x,),
+        tuple(replace(e, map=(r * x,), probability=sympy.S.One) for e, r in kept),
+        model.vertices,
+    )
+    exact = _closed_form(scaled, [r for _, r in kept]) if kept else sympy.S.Zero
+    if exact is None:
+        unit = Segment(arb(0), arb(1))
+        branches = [Branch(e.source, e.target, Function(r * x, x), Function(r, x)) for e, r in kept]
+        return _pressure_zero(
+            system, Operator([unit] * model.vertices, branches), digits or DEFAULT_DIGITS
+        )
+    if digits or exact.has(moran):
+        return enclose_constant(exact, digits or DEFAULT_DIGITS)
+    return exact
+
+
+def _closed_form(model: Model, found: list[sympy.Expr]) -> sympy.Expr | None:
+    if model.vertices == 1:
+        return natural_weights(found)[0]
+    powers = common_powers(found) if all(is_less(r, sympy.S.One) for r in found) else None
+    if powers is None or model.vertices > 12:
+        return None
+    # With r_e = r^k_e and t = r^s, the spectral radius first reaches 1 at a root of det(I - M(t)).
+    t, matrix = sympy.Symbol("t"), sympy.eye(model.vertices)
+    for edge, k in zip(model.edges, powers):
+        matrix[edge.target, edge.source] -= t**k
+    roots = sympy.Poly(matrix.det(method="berkowitz"), t).real_roots()
+    first = next((root for root in roots if sign(root) == 1), sympy.S.One)
+    return powers[0] * log_ratio(sympy.radsimp(1 / first).expand(), 1 / found[0])
+
+
+def _pressure_zero(system: System, operator: Operator, digits: int) -> Enclosure:
+    """Return the greatest zero over the strongly connected parts of the graph."""
+    links = [(branch.source, branch.target) for branch in operator.branches]
+    parts = strongly_connected_components((list(range(len(operator.segments))), links))
+    contraction = system.contraction
+
+    def attempt(bits: int) -> Attempt:
+        decay = -ball(contraction.rate).log() / contraction.power
+        found = [Attempt({0: arb(0)})]
+        for part in parts:
+            inner = _restricted(operator, part)
+            if len(inner.branches) > len(part):  # a single cycle has one point
+                found.append(pressure_zero(inner, decay, bits))
+        obstacle = next((a.obstacle for a in found if a.obstacle), None)
+        return Attempt({0: reduce(arb.max, [a.values[0] for a in found])}, obstacle)
+
+    return one_to_digits(attempt, digits)
+
+
+def _restricted(operator: Operator, part: Sequence[int]) -> Operator:
+    branches = [
+        b._replace(source=part.index(b.source), target=part.index(b.target))
+        for b in operator.branches
+        if b.source in part and b.target in part
+    ]
+    return Operator([operator.segments[v] for v in part], branches)
+
+
+def _conformal_dimension(system: System, digits: int) -> tuple[Any, str | None]:
+    """Return the zero of the pressure, or a cruder upper bound and the reason for it."""
+    model, boxes = system._model, system._bounded_boxes("a dimension")
+    if not system.contraction.is_uniform:
+        return sympy.S.One, "the maps are not proved to contract uniformly"
+    operator = markov_operator(model, boxes)
+    with ctx.workprec(128):
+        singular = [
+            e for e, b in zip(model.edges, operator.branches) if not _is_regular(operator, b)
+        ]
+        if not singular:
+            return _pressure_zero(system, operator, digits), None
+        sizes = [
+            _lipschitz_constant(b.map, operator.segments[b.source].ball) for b in operator.branches
+        ]
+    reason = f"map {singular[0].number} has a critical point or a singularity near the attractor"
+    if model.vertices > 1 or not all(size < 1 for size in sizes):
+        return sympy.S.One, reason
+    constants = [to_rational(midpoint(size)) for size in sizes if size > 0]
+    return enclose_constant(
+        moran(*constants) if len(constants) > 1 else sympy.S.Zero, digits
+    ), reason
+
+
+def _is_regular(operator: Operator, branch: Branch) -> bool:
+    """Return True if w and log |w'| are analytic on the source's segment."""
+    w = branch.map
+    log = Function(sympy.log(sympy.Abs(w.slope.expression, evaluate=False), evaluate=False), w.x)
+    return all(is_analytic(f, operator.segments[branch.source].ball) for f in (w, log))
+
+
+def _lipschitz_constant(w: Function, x: arb) -> arb:
+    slope = w.slope.span(x)
+    return slope.abs_upper() if slope.is_finite() else arb.pos_inf()
+
+
+def _images_fill(system: System) -> bool:
+    """Return True if separate images cover the domain, which is then the attractor."""
+    model, boxes = system._model, system._bounded_boxes("a dimension")
+    if not boxes_separate(model, boxes):
+        return False
+    for v, ((lower, upper),) in enumerate(boxes):
+        images = [image_box(model, edge, boxes[edge.source]) for edge in model.into(v)]
+        covered = sum(image[0][1] - image[0][0] for image in images if image)
+        if lower == upper or not vanishes(covered - (upper - lower)):
+            return False
+    return True

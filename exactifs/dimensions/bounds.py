@@ -1,0 +1,43 @@
+"""A dimension of which only an upper bound is proved."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from exactifs.foundations import decimals
+from exactifs.foundations.conversion import to_mpq
+from exactifs.foundations.enclosure import Enclosure, enclose_constant
+from exactifs.foundations.exceptions import UnsupportedError
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class UpperBound(Enclosure):
+    """An enclosure from 0 to ``upper``, for a dimension that could not be bounded from below.
+
+    ``formula`` is what the dimension would be if the pieces were separate, exact or enclosed,
+    and ``reason`` says why that is not proved.
+    """
+
+    formula: Any
+    reason: str
+
+    def rounded(self, digits: int) -> str:
+        return f"≤ {decimals.decimal(to_mpq(self.upper), digits, 'up')}"
+
+    def __repr__(self) -> str:
+        shown = self.upper if self.upper.is_Integer else self.rounded(self.digits or 30)[2:]
+        return f"at most {shown} (only an upper bound: {self.reason})"
+
+    def _repr_latex_(self) -> Any:
+        return None
+
+    def __float__(self) -> float:
+        raise UnsupportedError(f"the dimension is not known: it is {self}; use .upper")
+
+
+def upper_bound(formula: Any, space: int, digits: int, reason: str) -> UpperBound:
+    """Return the lesser of the formula and the dimension of the space, as a bound."""
+    known = formula if isinstance(formula, Enclosure) else enclose_constant(formula, digits)
+    upper = min(known.upper, sympy.Integer(space))
+    return UpperBound(sympy.S.Zero, upper, digits, formula=formula, reason=reason)

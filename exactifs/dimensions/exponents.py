@@ -1,0 +1,160 @@
+"""The Lyapunov exponent, the entropy and the dimension of the invariant measure."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from flint import arb
+from sympy.utilities.iterables import strongly_connected_components
+
+from exactifs.dimensions.attractor import NOT_SEPARATED, conformal_model, ratios
+from exactifs.dimensions.bounds import upper_bound
+from exactifs.dimensions.separation import is_separated
+from exactifs.foundations import limits
+from exactifs.foundations.accuracy import Attempt, one_to_digits
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.evaluation import entr
+from exactifs.foundations.exceptions import (
+    ContractionError,
+    InputError,
+    PrecisionError,
+    UnsupportedError,
+)
+from exactifs.foundations.fields import exact_field
+from exactifs.foundations.pieces import derivative, inner_point
+from exactifs.foundations.signs import vanishes
+from exactifs.foundations.symbols import involves, substitute
+from exactifs.integration.integrate import attempt, exact_integral, integrals
+from exactifs.systems.contraction import absolute
+from exactifs.systems.model import Edge, Model
+from exactifs.systems.similitudes import log_ratio
+from exactifs.systems.system import System, checked_system
+from exactifs.transfer.integrals import Integrand
+
+
+def lyapunov_exponent(system: System, *, digits: int | None = None) -> Any:
+    """Return -sum_i integral p_i log |w_i'|, for maps of the line or similitudes.
+
+    It is exact for affine maps whose moment relations close, and otherwise an enclosure.
+
+    >>> from exactifs import catalogue
+    >>> lyapunov_exponent(catalogue["cantor"])
+    log(3)
+    >>> lyapunov_exponent(catalogue["da_cunha_6_3"], digits=20)
+    1.7367208147373198771...
+    """
+    return _value(system, _contraction_rates(checked_system(system)), digits)
+
+
+def entropy(system: System, *, digits: int | None = None) -> Any:
+    """Return -sum_i integral p_i log p_i, the entropy of the choice of maps.
+
+    >>> from exactifs import catalogue
+    >>> entropy(catalogue["cantor"])
+    log(2)
+    """
+    return _value(system, _surprise(checked_system(system)), digits)
+
+
+def measure_dimension(system: System, *, digits: int | None = None) -> Any:
+    """Return the Hausdorff dimension of the measure: entropy over Lyapunov exponent.
+
+    That needs the open set condition (Williams, Theorem 4.29, for similitudes). Without it the
+    result is an ``UpperBound``.
+
+    >>> from exactifs import catalogue
+    >>> measure_dimension(catalogue["minkowski"], digits=15)
+    0.874716305108211...
+    """
+    digits = None if digits is None else limits.checked_digits(digits)
+    model = conformal_model(system, checked_system(system)._model.used())
+    if system.contraction.kind == "unknown":
+        raise ContractionError("the system is not proved to contract, so the formula may not hold")
+    parts = {"entropy": _surprise(system), "exponent": _contraction_rates(system)}
+    top, bottom = (None if digits else exact_integral(system, part) for part in parts.values())
+
+    def quotient(bits: int) -> Attempt:
+        values, obstacle = attempt(system, parts, bits)
+        exponent = values["exponent"] if values["exponent"] > 0 else arb.nan()
+        return Attempt({0: values["entropy"] / exponent}, obstacle)
+
+    if top is None or bottom is None:
+        value = one_to_digits(quotient, digits or DEFAULT_DIGITS)
+    elif all(isinstance(part, sympy.log) for part in (top, bottom)):
+        value = log_ratio(top.args[0], bottom.args[0])
+    else:
+        value = sympy.S.One if vanishes(top - bottom) else top / bottom
+    if is_separated(system, model):
+        return value
+    return upper_bound(value, model.dimension, digits or DEFAULT_DIGITS, NOT_SEPARATED)
+
+
+def _value(system: System, integrand: Integrand, digits: int | None) -> Any:
+    digits = None if digits is None else limits.checked_digits(digits)
+    try:
+        return integrals(system, {0: integrand}, digits)[0]
+    except PrecisionError as error:
+        error.best = error.best and error.best[0]
+        raise
+
+
+def _surprise(system: System) -> Integrand:
+    def term(edge: Edge) -> sympy.Expr:
+        p = edge.probability
+        return entr(p) if involves(p, system._model.variables) else -p * sympy.log(p)
+
+    return _averaged(system, term)
+
+
+def _contraction_rates(system: System) -> Integrand:
+    model = system._model.used()
+    if model.dimension > 1 and not model.affine:
+        raise UnsupportedError("in more than one dimension only similitudes are covered")
+    x = model.variables[0]
+    found = ratios(model) if model.affine and model.order == 1 else []
+
+    def term(edge: Edge) -> sympy.Expr:
+        slope = found[model.edges.index(edge)] if found else derivative(edge.map[0], x)
+        if vanishes(slope):
+            raise InputError(f"map {edge.number} is constant, so the Lyapunov exponent is infinite")
+        if involves(slope, [x]):
+            slope = sympy.factor_terms(sympy.together(slope))
+            return -edge.probability * sympy.log(sympy.Abs(slope, evaluate=False), evaluate=False)
+        return -edge.probability * sympy.log(absolute(slope))
+
+    return _averaged(system, term)
+
+
+def _averaged(system: System, term: Callable[[Edge], sympy.Expr]) -> Integrand:
+    """Sum a term over the edges, each weighted by how often its target is visited."""
+    model = system._model.used()
+    if model.order > 1:
+        raise UnsupportedError("a GIFS has no orbits, and so no entropy or Lyapunov exponent")
+    visits = _visits(system, model)
+    return [
+        sympy.Add(*[visits[e.target] * term(e) for e in model.edges if e.source == u])
+        for u in range(model.vertices)
+    ]
+
+
+def _visits(system: System, model: Model) -> list[sympy.Expr]:
+    """Return the stationary law of the chain that steps from a vertex back to a source."""
+    n = model.vertices
+    if n == 1:
+        return [sympy.S.One]
+    links = [(edge.source, edge.target) for edge in model.edges]
+    if len(strongly_connected_components((list(range(n)), links))) > 1:
+        raise UnsupportedError(
+            "the graph must be strongly connected, or the value varies by vertex"
+        )
+    matrix = -sympy.eye(n)
+    for edge in model.edges:
+        p = edge.probability
+        if model.place_dependent:
+            box = system._bounded_boxes("this")[edge.source]
+            p = substitute(p, {x: inner_point(*side) for x, side in zip(model.variables, box)})
+        matrix[edge.source, edge.target] += p
+    rows = [[sympy.S.One] * n, *matrix.tolist()[1:]]
+    field = exact_field(c for row in rows for c in row)
+    right = [field.integer(k == 0) for k in range(n)]
+    return list(map(field.to_sympy, field.solve([list(map(field, row)) for row in rows], right)))

@@ -1,0 +1,94 @@
+"""Convex open sets that the maps take into disjoint parts of themselves."""
+
+from itertools import combinations
+
+import sympy
+
+from exactifs.dimensions import polygons
+from exactifs.dimensions.polygons import Point, Polygon, Undecided
+from exactifs.foundations.fields import exact_field
+from exactifs.foundations.inequalities import refute_nonnegative
+from exactifs.foundations.pieces import Box, derivative, is_piecewise, resolved
+from exactifs.foundations.signs import is_at_most, is_less, sign, vanishes
+from exactifs.foundations.symbols import substitute
+from exactifs.systems.contraction import absolute
+from exactifs.systems.model import Affine, Edge, Model
+
+MOST_CORNERS = 24
+
+
+def image_box(model: Model, edge: Edge, box: Box) -> Box | None:
+    """Return the least box around the image, or None if the map is not proved one-to-one."""
+    if model.affine:
+        linear, shift = model.affine[model.edges.index(edge)]
+        if sign(sympy.Matrix(linear).det()) in (0, None):
+            return None
+        sides = []
+        for row, c in zip(linear, shift):
+            centre = c + sum(a * (lower + upper) / 2 for a, (lower, upper) in zip(row, box))
+            half = sum(absolute(a) * (upper - lower) / 2 for a, (lower, upper) in zip(row, box))
+            sides.append((centre - half, centre + half))
+        return tuple(sides)
+    (x,) = model.variables
+    w = resolved(edge.map[0], [x], box)
+    slope = derivative(w, x)
+    if is_piecewise(w) or vanishes(slope):
+        return None
+    first, last = (substitute(w, {x: end}) for end in box[0])
+    if refute_nonnegative(slope, [x], box) is None:
+        return ((first, last),)
+    return ((last, first),) if refute_nonnegative(-slope, [x], box) is None else None
+
+
+def boxes_separate(model: Model, boxes: tuple[Box, ...], strictly: bool = False) -> bool:
+    """Return True if the images of the boxes have disjoint interiors, or are disjoint.
+
+    For invariant boxes the first is the open set condition. For any boxes that hold the
+    attractor the second is strong separation, which implies it.
+    """
+    for v, box in enumerate(boxes):
+        images = [image_box(model, edge, boxes[edge.source]) for edge in model.into(v)]
+        if None in images:
+            return False
+        # Touching along an axis in which the box is flat separates nothing.
+        tests = [is_less if strictly or a == b else is_at_most for a, b in box]
+        for first, second in combinations(filter(None, images), 2):
+            axes = zip(tests, first, second)
+            if not any(before(p[1], q[0]) or before(q[1], p[0]) for before, p, q in axes):
+                return False
+    return True
+
+
+def apply(w: Affine, point: Point) -> Point:
+    rows = zip(w.linear, w.shift)
+    return tuple((c + sum(a * x for a, x in zip(row, point))).expand() for row, c in rows)
+
+
+def fixed_point(w: Affine) -> Point:
+    field = exact_field(c for row in (*w.linear, w.shift) for c in row)
+    matrix = [[field(int(i == j) - c) for j, c in enumerate(row)] for i, row in enumerate(w.linear)]
+    return tuple(map(field.to_sympy, field.solve(matrix, [field(c) for c in w.shift])))
+
+
+def feasible_polygon(model: Model) -> Polygon | None:
+    """Return the hull of the attractor, if it is a polygon that serves at every vertex."""
+    maps = dict(zip(model.edges, model.affine))
+    try:
+        hull = polygons.convex_hull(map(fixed_point, model.affine))
+        for _ in range(5):
+            images = {edge: [apply(w, point) for point in hull] for edge, w in maps.items()}
+            points = [point for image in images.values() for point in image]
+            if len(hull) > 2 and polygons.holds(hull, points):
+                for v in range(model.vertices):
+                    pieces = [polygons.convex_hull(images[edge]) for edge in model.into(v)]
+                    if not all(
+                        polygons.interiors_are_disjoint(*p) for p in combinations(pieces, 2)
+                    ):
+                        return None
+                return hull
+            hull = polygons.convex_hull(hull + points)
+            if len(hull) > MOST_CORNERS:
+                break
+    except (Undecided, ZeroDivisionError):
+        pass
+    return None

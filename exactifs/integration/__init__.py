@@ -1,0 +1,1 @@
+"""Integrals against invariant measures."""

@@ -1,0 +1,136 @@
+"""The distribution function and the mass of an interval, on the line."""
+
+from typing import Any
+
+import sympy
+
+from exactifs.foundations import limits
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.enclosure import enclose_constant
+from exactifs.foundations.exceptions import InputError, UnsupportedError
+from exactifs.foundations.fields import Field, RationalFunctions, Rationals, exact_field
+from exactifs.foundations.moran import moran
+from exactifs.foundations.signs import is_less, sign
+from exactifs.integration.integrate import by_vertex, integrate
+from exactifs.systems.domains import smallest_boxes
+from exactifs.systems.reading import Reader
+from exactifs.systems.system import System, checked_system
+
+LONGEST_ORBIT = 5_000
+State = tuple[int, sympy.Expr, bool]  # the mass at a vertex below a point, or up to it if True
+
+
+def cdf(system: System, x: Any, *, digits: int | None = None) -> Any:
+    """Return the mass of (-oo, x].
+
+    For affine maps with constant probabilities it is exact if x has finitely many preimages in
+    the attractor's hull: with disjoint images, if its orbit is eventually periodic or falls in a
+    gap. Otherwise it is an enclosure, as from ``integrate``.
+
+    >>> from exactifs import catalogue
+    >>> cdf(catalogue["cantor"], "1/4")
+    1/3
+    """
+    return mass(system, "-oo", x, digits=digits)
+
+
+def mass(system: System, lower: Any, upper: Any, *, digits: int | None = None) -> Any:
+    """Return the mass of the closed interval [lower, upper], exactly where ``cdf`` is exact.
+
+    >>> from exactifs import catalogue
+    >>> "1/4" in mass(catalogue["minkowski"], "1/3", "1/2", digits=6)
+    True
+    """
+    digits = None if digits is None else limits.checked_digits(digits)
+    if checked_system(system).dimension != 1:
+        raise UnsupportedError("the mass of an interval needs a measure on the line")
+    x = system._model.variables[0]
+    reader = Reader([x], True, list(system.parameters))
+    a, b = reader.end(lower, "the interval"), reader.end(upper, "the interval")
+    if a.free_symbols or b.free_symbols or is_less(b, a):
+        raise InputError(f"the interval needs two numbers in order, not {a} and {b}")
+    values = []
+    for v in range(system._model.vertices):
+        above, below = _exact(system, (v, b, True)), _exact(system, (v, a, False))
+        if above is None or below is None:
+            conditions = [x >= a] * (a != -sympy.oo) + [x <= b] * (b != sympy.oo)
+            return integrate(
+                system, sympy.Piecewise((1, sympy.And(*conditions)), (0, True)), digits=digits
+            )
+        values.append(above - below)
+    if digits is None and any(value.has(moran) for value in values) and not system.parameters:
+        digits = DEFAULT_DIGITS
+    if digits:
+        system._require_numbers("digits=")
+        values = [enclose_constant(value, digits) for value in values]
+    return by_vertex(system, values)
+
+
+def _exact(system: System, start: State) -> sympy.Expr | None:
+    """Solve F(x) = sum_i p_i F(w_i^-1 x) on the orbit of x, if that is finite."""
+    model = system._model.used()
+    if start[1].is_infinite:
+        return sympy.Integer(start[1] == sympy.oo)
+    if not model.is_classical or model.order > 1 or system._maps_have_parameters:
+        return None
+    boxes = smallest_boxes(model) if system.contraction.is_uniform else None
+    points = exact_field([start[1], *[c for a in model.affine for c in (*a.linear[0], *a.shift)]])
+    if boxes is None:
+        return None
+    masses = exact_field(edge.probability for edge in model.edges)
+    most = LONGEST_ORBIT // (
+        1 if isinstance(points, Rationals) else 200 if isinstance(points, RationalFunctions) else 10
+    )
+
+    equations: dict[State, dict[State | None, Any]] = {}
+    waiting = [(start[0], points.to_sympy(points(start[1])), start[2])]
+    while waiting:
+        state = v, x, closed = waiting.pop()
+        if state in equations:
+            continue
+        sides = [sign(x - end) for end in boxes[v][0]]
+        if len(equations) == most or None in sides:
+            return None
+        row = equations[state] = {None: masses.integer(0)}
+        if sides[1] == 1 or (sides[1] == 0 and closed):
+            row[None] = masses.integer(1)
+        elif sides[0] == 1 or (sides[0] == 0 and closed):
+            for edge, (((slope,),), (shift,)) in zip(model.edges, model.affine):
+                if edge.target != v:
+                    continue
+                p, direction = masses(edge.probability), sign(slope)
+                if direction == 0:
+                    if (side := sign(x - shift)) is None:
+                        return None
+                    row[None] += p * masses.integer(side > 0 or (side == 0 and closed))
+                    continue
+                preimage = points.to_sympy((points(x) - points(shift)) / points(slope))
+                # A decreasing map turns "up to" into "not below".
+                earlier = edge.source, preimage, closed == (direction == 1)
+                if direction == -1:
+                    row[None], p = row[None] + p, masses.integer(0) - p
+                row[earlier] = row[earlier] + p if earlier in row else p
+                waiting.append(earlier)
+    return _first_unknown(equations, masses)
+
+
+def _first_unknown(
+    equations: dict[State, dict[State | None, Any]], field: Field
+) -> sympy.Expr | None:
+    """Eliminate the unknowns from the last to the first. None is the key of the constant."""
+    users: dict[State | None, set[State]] = {}
+    for state, row in equations.items():
+        for other in row:
+            users.setdefault(other, set()).add(state)
+    while equations:
+        state, row = equations.popitem()
+        pivot = field.integer(1) - row.pop(state, field.integer(0))
+        if field.is_zero(pivot):
+            return None
+        row = {other: c / pivot for other, c in row.items()}
+        for user in users.pop(state, set()) & equations.keys():
+            factor = equations[user].pop(state)
+            for other, c in row.items():
+                equations[user][other] = equations[user].get(other, field.integer(0)) + factor * c
+                users[other].add(user)
+    return field.to_sympy(row[None])

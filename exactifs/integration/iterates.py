@@ -1,0 +1,145 @@
+"""Finite iterates of the transfer operator (Vrscay and Weil 1991, 3.15 to 3.17)."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import zip_longest
+from typing import Any
+
+import sympy
+from flint import arb, fmpq, fmpq_poly, fmpz
+
+from exactifs.foundations import limits
+from exactifs.foundations.balls import BALLS, ball
+from exactifs.foundations.conversion import to_fmpq, to_rational
+from exactifs.foundations.enclosure import refine
+from exactifs.foundations.evaluation import evaluator
+from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.polynomials import rational_polynomial
+from exactifs.foundations.progress import progress
+from exactifs.foundations.symbols import substitute
+from exactifs.integration.integrate import read_integrand
+from exactifs.systems.model import Model
+from exactifs.systems.reading import Reader, components
+from exactifs.systems.system import System, checked_system
+
+MOST_WORDS = 2**22
+MOST_FORMULAS = 2**16
+Compile = Callable[[sympy.Expr], Callable[[Sequence[Any]], Any]]
+
+
+def transfer_iterate(
+    system: System, f: Any, n: int, *, at: Any = None, digits: int | None = None
+) -> Any:
+    """Return T^n f, where T f = sum_i p_i (f o w_i): exactly, as a formula or ``at`` a point.
+
+    It tends to the integral of f, but is no bound on it. With ``digits`` the value at the point
+    is an enclosure, which is far cheaper for maps that are not polynomials.
+
+    >>> from exactifs import catalogue
+    >>> transfer_iterate(catalogue["vrscay_weil_half"], "x", 2)
+    x**4/8 + x**2/8 + 5/16
+    >>> transfer_iterate(catalogue["vrscay_weil_half"], "x", 2, at=1)
+    9/16
+    """
+    model = checked_system(system)._model
+    if model.order > 1 or system._labels:
+        raise UnsupportedError("T^n f is defined here for an IFS, not for a GIFS or a graph")
+    n = limits.whole_number(n, "n", 0, limits.ORDER)
+    f = read_integrand(system, f)
+    point = model.variables
+    if at is not None:
+        reader = Reader([*model.variables, *system.parameters], True, [])
+        point = tuple(reader.real(c, "the point") for c in components(at, "the point"))
+        if len(point) != model.dimension:
+            raise InputError(f"the point needs {model.dimension} coordinate(s)")
+    if digits is not None:
+        system._require_numbers("digits=")
+        if any(c.free_symbols for c in point):
+            raise InputError("digits= needs a point: pass at=")
+        _check_words(model, n, MOST_WORDS)
+
+        def in_balls() -> dict[int, arb]:
+            start = [ball(c) for c in point]
+            return {0: _tree(model, f, n, start, lambda g: evaluator(g, model.variables, BALLS))}
+
+        return refine(in_balls, limits.checked_digits(digits))[0]
+
+    if model.dimension == 1 and (at is None or point[0].is_Rational):
+        polynomials = {
+            g: rational_polynomial(g, model.variables[0]) for g in (f, *model.expressions)
+        }
+        if None not in polynomials.values():
+            return _polynomial_iterate(model, polynomials, f, n, None if at is None else point[0])
+    _check_words(model, n, MOST_FORMULAS if at is not None else MOST_FORMULAS // 64)
+    if not model.is_classical and n > 16:
+        raise LimitError("n is too large for an exact value: the limit is 16; pass digits=")
+    value = _tree(
+        model, f, n, point, lambda g: lambda p: substitute(g, dict(zip(model.variables, p)))
+    )
+    if value.has(sympy.zoo, sympy.nan, sympy.I):
+        raise InputError("the function or a map is undefined on the orbit of that point")
+    return value
+
+
+def _check_words(model: Model, n: int, most: int) -> None:
+    if max(len(model.edges), 2) ** min(n, 64) > most:
+        raise LimitError(f"n is too large: the sum has more than {most:,} terms; lower it")
+
+
+def _tree(model: Model, f: sympy.Expr, n: int, point: Sequence[Any], compiled: Compile) -> Any:
+    """Sum over all the words of length n."""
+    leaf = compiled(f)
+    branches = [(compiled(e.probability), [compiled(c) for c in e.map]) for e in model.edges]
+    with progress("words", len(branches) ** n) as advance:
+
+        def visit(x: Sequence[Any], depth: int) -> Any:
+            if depth == n:
+                advance(1)
+                return leaf(x)
+            return sum(p(x) * visit([c(x) for c in w], depth + 1) for p, w in branches)
+
+        return visit(point, 0)
+
+
+def _polynomial_iterate(
+    model: Model, polynomials: dict[sympy.Expr, Any], f: sympy.Expr, n: int, at: sympy.Expr | None
+) -> sympy.Expr:
+    """Apply T to the polynomial, and for non-linear maps meet the tree of points half way."""
+    pairs = [(polynomials[e.probability], polynomials[e.map[0]]) for e in model.edges]
+    growth = max(1, *[w.degree() for _, w in pairs])
+    steps = n if at is None or growth == 1 else (2 * n + 1) // 3
+    size = max(polynomials[f].degree(), 1) + n * max(p.degree() for p, _ in pairs)
+    height = max(g.numer().height_bits() + g.denom().bit_length() for g in polynomials.values())
+    degree, top = (size * growth ** min(k, 64) for k in (steps, n))
+    height += 0 if at is None else at.q.bit_length()
+    memory = (degree**2 + top) * height * (n if growth == 1 else 1)
+    seconds = (
+        memory * (n if growth == 1 else 8) + len(pairs) ** min(n - steps, 64) * top * height * 8
+    ) // 10**8
+    limits.check_work(f"n = {n}", seconds, memory, "Lower it, or pass at= and digits=.")
+
+    g = polynomials[f]
+    with progress("iterating", steps) as advance:
+        for _ in range(steps):
+            g = sum((p * g(w) for p, w in pairs), fmpq_poly())
+            advance(1)
+    if at is None:
+        return sympy.Add(
+            *[to_rational(c) * model.variables[0] ** k for k, c in enumerate(g.coeffs())]
+        )
+    leaf = sympy.Dummy()
+    table = {**polynomials, leaf: g}
+    start = [to_fmpq(at)]
+    return to_rational(_tree(model, leaf, n - steps, start, lambda e: partial(_value, table[e])))
+
+
+def _value(g: fmpq_poly, point: Sequence[fmpq]) -> fmpq:
+    """Evaluate by Estrin's scheme, whose few long products beat Horner's many."""
+    p, q, scale = point[0].p, point[0].q, fmpz(1)
+    level = g.numer().coeffs() or [fmpz(0)]
+    while len(level) > 1:
+        level = [a * q + b * p for a, b in zip_longest(level[::2], level[1::2], fillvalue=0)]
+        scale *= q
+        if len(level) > 1:
+            p, q = p * p, q * q
+    return fmpq(level[0], scale * g.denom())

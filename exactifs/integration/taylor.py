@@ -1,0 +1,212 @@
+"""Integrals against affine systems, by Taylor models on cylinder sets.
+
+On a cylinder, f(shift + linear t) is its Taylor polynomial of degree n plus a remainder, for t in
+[-1, 1]^d. If |f| <= B where t is scaled by any complex number up to rho, Cauchy's estimate bounds
+the remainder by B rho^-n/(rho - 1). A rule of degree n integrates the polynomial exactly, so its
+error is at most that bound times 1 + sum |weight|, and the polynomial need never be formed.
+"""
+
+import heapq
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import count, pairwise
+from math import comb
+from operator import mul
+from typing import Any
+
+import sympy
+from flint import arb, arb_mat, ctx
+
+from exactifs.foundations import limits
+from exactifs.foundations.accuracy import Attempt
+from exactifs.foundations.balls import BALLS, many_points
+from exactifs.foundations.evaluation import evaluator
+from exactifs.foundations.exceptions import NotClosedError
+from exactifs.foundations.holomorphic import HOLOMORPHIC, square
+from exactifs.foundations.pieces import Box, resolved
+from exactifs.foundations.progress import progress
+from exactifs.integration.cubature import Frame, Rule, frames, in_frames, rules
+from exactifs.systems.model import Model
+from exactifs.systems.norms import ball_matrix
+from exactifs.systems.ranges import IntegrandRange, unbounded_error
+from exactifs.systems.words import Word, words
+from exactifs.transfer.integrals import Integrand
+
+MOST_SPLITS = 60_000
+SPLIT_COST = 40  # in evaluations of the integrand
+MOST_SET_UP = 5 * 10**7
+DEGREES = sorted({(4 + k % 4) << (k // 4) for k in range(40)} | {1, 2, 3})
+RADII = tuple(map(arb, (2, 3, 5, 8, 16, 64, 2**10, 2**20)))
+
+
+class _Integrand:
+    """A function at one vertex, and the maps by which its cylinders split."""
+
+    def __init__(self, f: sympy.Expr, model: Model, box: Box, letters: list[Word]) -> None:
+        self.f, self.variables, self.letters = f, model.variables[: model.dimension], letters
+        f = resolved(f, self.variables, box)
+        self.real, self.complex = (evaluator(f, self.variables, a) for a in (BALLS, HOLOMORPHIC))
+        self.at_many = many_points(f, self.variables)
+        self.range = IntegrandRange(f, self.variables, box)
+
+
+class _Cylinder:
+    """The measure of vertex ``word.source``, scaled and moved by a word."""
+
+    def __init__(self, f: _Integrand, word: Word) -> None:
+        self.f, self.word = f, word
+        self.centre = word.shift.entries()
+        self.reach = [sum(map(abs, row), arb(0)).upper() for row in word.linear.tolist()]
+        self.box = [c + arb(0, r) for c, r in zip(self.centre, self.reach)]
+        self.crude = word.probability * f.range(self.box)
+        self.bounds: list[tuple[arb, arb]] = []
+        if self.crude.is_finite() and self.crude.rad() <= abs(self.crude) * arb(2) ** (
+            24 - ctx.prec
+        ):
+            return  # f is constant here
+        for rho in RADII:
+            size = abs(f.complex([square(c, rho * r) for c, r in zip(self.centre, self.reach)]))
+            if not size.is_finite():
+                break
+            self.bounds.append((rho, (word.probability * size / (rho - 1)).upper()))
+
+    def remainder(self, degree: int) -> arb:
+        """Bound the mass times the Taylor remainder."""
+        terms = ((size / rho**degree).upper() for rho, size in self.bounds)
+        return min(terms, default=arb.pos_inf())
+
+    def error(self, degree: int) -> arb:
+        """Estimate the error of the better of the Taylor model and the plain range."""
+        crude = self.crude.rad() if self.crude.is_finite() else arb.pos_inf()
+        return min(crude, (self.remainder(degree) * 8).upper())
+
+    @property
+    def can_split(self) -> bool:
+        size = max(abs(c).upper() for c in (*self.centre, arb(1) / 2**30))
+        return bool(self.f.letters) and max(self.reach) > size * arb(2) ** (16 - ctx.prec)
+
+    @cached_property
+    def children(self) -> list["_Cylinder"]:
+        inner = [letter for letter in self.f.letters if letter.target == self.word.source]
+        return [_Cylinder(self.f, self.word.after(letter)) for letter in inner]
+
+    def integral(self, rule: Rule, degree: int) -> arb:
+        placing = [[*row, c] for row, c in zip(self.word.linear.tolist(), self.centre)]
+        values = self.f.at_many((arb_mat(placing) * rule.points).tolist())
+        error = self.remainder(degree) * (1 + rule.variation)
+        return self.word.probability * sum(map(mul, rule.weights, values)) + arb(0, error.upper())
+
+
+def _subdivide(
+    roots: list[_Cylinder], degree: int, tolerance: arb, splits: int
+) -> tuple[list[_Cylinder], bool]:
+    """Split the worst cylinder until the errors sum to the tolerance, or the splits run out."""
+    order = count(0, -1)  # among infinite errors, the newest first
+    heap = [(-c.error(degree), next(order), c) for c in roots]
+    heapq.heapify(heap)
+    check = 0
+    with progress("cylinders", None) as advance:
+        for done in range(splits + 1):
+            worst = heap[0][2]
+            last = done == splits or not worst.can_split
+            if done == check or last:
+                if sum((entry[0] for entry in heap), tolerance) > 0:
+                    return [entry[2] for entry in heap], True
+                check += 1 + done // 16
+            if last:
+                break
+            heapq.heappop(heap)
+            for child in worst.children:
+                heapq.heappush(heap, (-child.error(degree), next(order), child))
+            advance(1)
+    if not heap[0][0].is_finite() and (done == MOST_SPLITS or not worst.can_split):
+        if not worst.f.letters:
+            raise NotClosedError(
+                "the integrand is not analytic far enough around the domain, and the cylinders "
+                "of this system cannot be split"
+            )
+        raise unbounded_error(worst.f.f, worst.f.variables, worst.box)
+    return [entry[2] for entry in heap], False
+
+
+def _plan(
+    roots: list[_Cylinder], model: Model, tolerance: arb, bits: int
+) -> tuple[list[_Cylinder], int, bool]:
+    """Choose cylinders and the highest degree: go up a degree when splitting would cost more."""
+    d, maps = model.dimension, len(model.edges)
+    degrees = [n for n in DEGREES if n <= (2 if d == 1 else 1) * bits + 8]
+    degrees = [n for n in degrees if n <= 2 or _set_up(model, n) <= MOST_SET_UP]
+    for degree, higher in pairwise(degrees):
+        splits = _set_up(model, higher) // ((degree + 1) ** d * maps + SPLIT_COST * maps)
+        if _set_up(model, higher) > 10**4:
+            leaves, reached = _subdivide(roots, degree, tolerance, min(splits, 300))
+            if reached:
+                return leaves, degree, True
+    leaves, reached = _subdivide(roots, degrees[-1], tolerance, MOST_SPLITS)
+    return leaves, degrees[-1], reached
+
+
+def _set_up(model: Model, degree: int) -> int:
+    """Return the rough cost of the moments behind a rule, in evaluations of the integrand."""
+    d, n = model.dimension, len(model.variables)
+    return comb(degree + d, d) * comb(degree + n, n) * len(model.edges) // (2 if n > 1 else 4)
+
+
+def taylor_integrals(
+    model: Model, boxes: tuple[Box, ...], integrands: Mapping[Any, Integrand], bits: int
+) -> Attempt:
+    """Enclose integrals to about 2^-bits, for a system whose moment relations close.
+
+    Cylinders split only for affine maps of one point with constant probabilities.
+    """
+    around = frames(boxes)
+    local = in_frames(model, around)
+    letters = next(words(local)) if model.is_classical and model.order == 1 else []
+    values, obstacle = {}, None
+    plans: dict[Any, list[tuple[_Cylinder, int]]] = {}
+    for key, integrand in integrands.items():
+        roots = [
+            _Cylinder(_Integrand(f, model, boxes[v], letters), _whole(v, around[v]))
+            for v, f in enumerate(integrand)
+        ]
+        tolerance = arb(2) ** -bits * _scale(roots)
+        leaves, degree, reached = _plan(roots, model, tolerance, bits)
+        if not reached:
+            obstacle = "the integrand is not smooth enough on cylinders as small as can be made"
+        plans[key] = [(c, _least_degree(c, degree, tolerance / len(leaves))) for c in leaves]
+
+    jobs = [degree for plan in plans.values() for _, degree in plan if degree]
+    work = sum((degree + 1) ** model.dimension for degree in jobs)
+    limits.check_work("the integration", work // 10**5, 0, "Ask for fewer digits.")
+    table = rules(local, set(jobs)) if jobs else {}
+    with progress("integrating", work) as advance:
+        for key, plan in plans.items():
+            values[key] = arb(0)
+            for c, degree in plan:
+                values[key] += (
+                    c.integral(table[c.word.source, degree], degree) if degree else c.crude
+                )
+                advance((degree + 1) ** model.dimension if degree else 0)
+    return Attempt(values, obstacle)
+
+
+def _whole(vertex: int, frame: Frame) -> Word:
+    linear = ball_matrix(sympy.diag(*frame.half).tolist())
+    return Word(vertex, vertex, linear, arb_mat(ball_matrix([frame.centre]).transpose()), arb(1))
+
+
+def _scale(roots: list[_Cylinder]) -> arb:
+    """Return the rough size of an integrand, from a few of its values."""
+    points = [
+        (c, [a + r * k / 7 for a, r in zip(c.centre, c.reach)]) for c in roots for k in (-6, 1, 5)
+    ]
+    samples = (abs(c.f.real(point)) for c, point in points)
+    return max((s.mid() for s in samples if s.is_finite() and s > 0), default=arb(1))
+
+
+def _least_degree(cylinder: _Cylinder, most: int, share: arb) -> int:
+    """Return the least degree that serves this cylinder, or 0 if its range does."""
+    enough = max(share.upper(), cylinder.error(most))
+    if not cylinder.bounds or (cylinder.crude.is_finite() and cylinder.crude.rad() <= enough):
+        return 0
+    return next(n for n in DEGREES if cylinder.error(n) <= enough)

@@ -1,0 +1,86 @@
+"""Chebyshev collocation, in midpoint arithmetic. Nothing here is proved."""
+
+from collections.abc import Sequence
+
+from flint import arb, arb_mat, ctx
+
+from exactifs.foundations import limits
+from exactifs.foundations.accuracy import binary_size
+from exactifs.transfer.operator import Operator
+from exactifs.transfer.residual import Series, nodes
+
+FIRST_SIZE = 12
+
+
+def chebyshev_row(t: arb, weight: arb, n: int) -> list[arb]:
+    """Return weight T_k(t) for k < n."""
+    t, weight = t.mid(), weight.mid()
+    twice, row = 2 * t, [weight, (weight * t).mid()]
+    for _ in range(n - 2):
+        row.append((twice * row[-1] - row[-2]).mid())
+    return row[:n]
+
+
+def points(operator: Operator, n: int) -> list[tuple[int, arb]]:
+    """Return the collocation points, as (vertex, x)."""
+    grid = nodes(n)
+    return [(u, segment.at(t).mid()) for u, segment in enumerate(operator.segments) for t in grid]
+
+
+def operator_matrix(operator: Operator, n: int, identity: int = 0) -> arb_mat:
+    """Return the matrix from coefficients of h to the values of L h + identity h at the points."""
+    segments, rows = operator.segments, []
+    for u, x in points(operator, n):
+        terms = [(v, w.real(x), weight.real(x)) for _, v, w, weight in operator.leaving(u)]
+        parts = [[[arb(0)] * n] for _ in segments]
+        for v, y, weight in [*terms, (u, x, arb(identity))] if identity else terms:
+            parts[v].append(chebyshev_row(segments[v].local(y), weight, n))
+        rows.append(
+            [sum(column[1:], column[0]) for part in parts for column in zip(*part[1:] or part)]
+        )
+    return arb_mat(rows).mid()
+
+
+def solve(matrix: arb_mat, right: arb_mat) -> arb_mat:
+    """Solve without proof. A singular matrix gives NaN."""
+    return matrix.solve(right.mid(), nonstop=True, algorithm="approx").mid()
+
+
+def by_vertex(column: Sequence[arb], n: int) -> list[list[arb]]:
+    return [list(column[k : k + n]) for k in range(0, len(column), n)]
+
+
+def tail_size(h: Sequence[Series]) -> arb:
+    """Return the size of the last coefficients, which estimates the error."""
+    return max(c.abs_upper() for series in h for c in series[-3:])
+
+
+def check_size(operator: Operator, n: int, columns: int) -> None:
+    """Refuse a collocation that would take too long."""
+    size, words = n * len(operator.segments), ctx.prec // 64 + 1
+    limits.check_work(
+        f"collocation at {size:,} points",
+        size**2 * (size + 30 * columns) * words * (words + 30) // (4 * 10**9),
+        size * (size + columns) * (400 + 40 * words),
+        "Ask for fewer digits.",
+    )
+
+
+class Sizes:
+    """Chooses each number of nodes from the way the error has fallen so far."""
+
+    def __init__(self) -> None:
+        self.history: list[tuple[int, int]] = []  # nodes, and bits short of the tolerance
+
+    def after(self, n: int, excess: arb) -> int | None:
+        """Return the next size given error/tolerance, or None if the error has stopped falling."""
+        short = binary_size(excess) if excess.is_finite() else 10**6
+        self.history.append((n, short))
+        earlier = [pair for pair in self.history if 2 * pair[0] <= n]
+        if not earlier:
+            return 2 * n if short > n or len(self.history) == 1 and short > 8 else n + n // 4 + 2
+        before, gained = earlier[-1][0], earlier[-1][1] - short
+        if gained < 4:
+            return 2 * n if n < 380 else None
+        needed = n + (max(short, 0) + 4) * (n - before) * 11 // (10 * gained) + 2
+        return min(needed, 3 * n)

@@ -1,0 +1,119 @@
+"""Splitting an integrand into an analytic part and a small remainder.
+
+Invariance gives: the integral of f is the sum of the integrals of p_w (f o w), over the words w
+at the leaves of any finite tree. Words whose cylinder is far from the singularities of f make up
+the analytic part. The others are refined until their ranges, times their masses, are small.
+"""
+
+import heapq
+from collections.abc import Container, Sequence
+from itertools import count
+
+import sympy
+from flint import acb, arb, ctx
+
+from exactifs.foundations.holomorphic import square
+from exactifs.foundations.pieces import Box
+from exactifs.foundations.progress import progress
+from exactifs.systems.ranges import IntegrandRange, unbounded_error
+from exactifs.transfer.operator import Function, Operator
+
+MOST_WORDS = 4_000
+LONGEST_WORD = 600
+Word = tuple[int, ...]  # branches, the outermost first
+
+
+class Pullback:
+    """The function sum of p_w (f o w), over pairs (f, w) whose words start at one vertex."""
+
+    def __init__(self, operator: Operator) -> None:
+        self.branches = operator.branches
+        self.terms: list[tuple[Function, Word]] = []
+
+    def real(self, x: arb) -> arb:
+        orbit: dict[Word, tuple[arb, arb]] = {(): (x, arb(1))}
+        total = arb(0)
+        for f, word in self.terms:
+            for suffix in _missing(word, orbit):
+                (y, p), branch = orbit[suffix[1:]], self.branches[suffix[0]]
+                orbit[suffix] = branch.map.real(y), p * branch.weight.real(y)
+            total += orbit[word][1] * f.real(orbit[word][0])
+        return total
+
+    def complex(self, z: acb) -> acb:
+        # Discs stay tight along a long word, where balls would swell at every step.
+        orbit: dict[Word, tuple[acb, arb, acb]] = {(): (z.mid(), abs(z - z.mid()).upper(), acb(1))}
+        total = acb(0)
+        for f, word in self.terms:
+            for suffix in _missing(word, orbit):
+                (centre, radius, p), branch = orbit[suffix[1:]], self.branches[suffix[0]]
+                p *= branch.weight.complex(square(centre, radius))
+                orbit[suffix] = *branch.map.disc(centre, radius), p
+                if not (orbit[suffix][1].is_finite() and p.is_finite()):
+                    return acb(arb.nan())
+            centre, radius, p = orbit[word]
+            total += p * f.complex(square(centre, radius) if word else z)
+        return total
+
+
+def _missing(word: Word, known: Container[Word]) -> list[Word]:
+    """Return the suffixes of a word that are still to be computed, the shortest first."""
+    start = next(k for k in range(len(word) + 1) if word[k:] in known)
+    return [word[k:] for k in reversed(range(start))]
+
+
+def split_integrand(
+    operator: Operator,
+    boxes: tuple[Box, ...],
+    integrand: Sequence[sympy.Expr],
+    x: sympy.Symbol,
+    tolerance: arb,
+) -> tuple[list[Pullback], arb, bool]:
+    """Return the analytic part at each vertex, a ball for the rest, and if that is small enough."""
+    branches, segments = operator.branches, operator.segments
+    smooth = [Pullback(operator) for _ in segments]
+    functions = [Function(f, x) for f in integrand]
+    ranges = [IntegrandRange(f, [x], box) for f, box in zip(integrand, boxes)]
+    spans: list[dict[Word, tuple[arb, arb]]] = [{(): (s.ball, arb(1))} for s in segments]
+    rough: list[tuple[arb, int, int, Word, arb, arb]] = []
+    order = count(0, -1)
+
+    def place(v: int, word: Word) -> None:
+        u = branches[word[-1]].source if word else v
+        for suffix in _missing(word, spans[u]):
+            (y, p), branch = spans[u][suffix[1:]], branches[suffix[0]]
+            spans[u][suffix] = branch.map.span(y), p * branch.weight.real(y)
+        image, mass = spans[u][word]
+        # The wider the margin, the faster collocation converges.
+        if (
+            functions[v]
+            .complex(square(image.mid(), image.rad() * (8 if word else 5) / 4))
+            .is_finite()
+        ):
+            smooth[u].terms.append((functions[v], word))
+        else:
+            part = mass * ranges[v]([image])
+            size = part.rad() if part.is_finite() else arb.pos_inf()
+            heapq.heappush(rough, (-size, next(order), v, word, image, part))
+
+    for v, f in enumerate(integrand):
+        if f != 0:
+            place(v, ())
+    with progress("cylinders", None) as advance:
+        for _ in range(MOST_WORDS):
+            if sum((entry[-1] for entry in rough), arb(0)).rad() < tolerance:
+                break
+            *_, v, word, image, part = rough[0]
+            tiny = image.rad() < segments[v].radius * arb(2) ** (16 - ctx.prec)
+            if tiny or len(word) == LONGEST_WORD:
+                break
+            heapq.heappop(rough)
+            inner = branches[word[-1]].source if word else v
+            for e, branch in enumerate(branches):
+                if branch.target == inner:
+                    place(v, (*word, e))
+            advance(1)
+    rest = sum((entry[-1] for entry in rough), arb(0))
+    if not rest.is_finite():
+        raise unbounded_error(integrand[rough[0][2]], [x], [rough[0][4]])
+    return smooth, rest, rest.rad() < tolerance
