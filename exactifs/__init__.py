@@ -10,18 +10,25 @@ from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import (
     ContractionError,
     ExactIFSError,
+    ExactIFSWarning,
     InputError,
     LimitError,
     NotClosedError,
     PrecisionError,
     UnsupportedError,
 )
+from exactifs.hausdorff.bounds import hausdorff_bounds
+from exactifs.hausdorff.conditions import hankel_conditions, hausdorff_conditions
+from exactifs.hausdorff.relations import missing_moments
 from exactifs.integration.distribution import cdf, mass
 from exactifs.integration.integrate import integrate
 from exactifs.integration.iterates import transfer_iterate
 from exactifs.moment_theory.derivatives import moment_derivatives
 from exactifs.moment_theory.matrices import moment_operator
 from exactifs.moment_theory.moments import moments
+from exactifs.perturbation.family import perturbation_family
+from exactifs.perturbation.series import perturbation_series
+from exactifs.pictures.plot import plot
 from exactifs.systems.catalogue import catalogue
 from exactifs.systems.gifs import GIFS
 from exactifs.systems.graph import GraphIFS
@@ -36,6 +43,7 @@ __all__ = [
     "Enclosure",
     "Estimate",
     "ExactIFSError",
+    "ExactIFSWarning",
     "GraphIFS",
     "InputError",
     "LimitError",
@@ -49,13 +57,20 @@ __all__ = [
     "dimension",
     "entropy",
     "estimate_moments",
+    "hankel_conditions",
+    "hausdorff_bounds",
+    "hausdorff_conditions",
     "integrate",
     "lyapunov_exponent",
     "mass",
     "measure_dimension",
+    "missing_moments",
     "moment_derivatives",
     "moment_operator",
     "moments",
+    "perturbation_family",
+    "perturbation_series",
+    "plot",
     "transfer_iterate",
     "validate",
 ]

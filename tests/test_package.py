@@ -8,15 +8,9 @@ from pathlib import Path
 import exactifs
 
 LAYERS = [
-    "foundations",
-    "systems",
-    "transfer",
-    "moment_theory",
-    "integration",
-    "dimensions",
-    "chaos",
-    "cli",
-]
+    "foundations", "systems", "transfer", "moment_theory", "integration", "dimensions",
+    "hausdorff", "perturbation", "chaos", "pictures", "cli",
+]  # fmt: skip
 
 
 def run(program):

@@ -35,7 +35,11 @@ def whole(text: str) -> int:
     return int(value)
 
 
-whole.__name__ = "whole number"  # argparse quotes it
+def wholes(text: str) -> list[int]:
+    return [whole(part) for part in text.split(",")]
+
+
+whole.__name__, wholes.__name__ = "whole number", "list of whole numbers"  # argparse quotes them
 
 
 def order(default: int | None) -> Option:
@@ -43,3 +47,4 @@ def order(default: int | None) -> Option:
 
 
 DIGITS = option("--digits", "-d", type=whole, help="give proved decimals with this many digits")
+ROUND = option("--round", type=whole, metavar="DIGITS", help="write exact values as decimals")

@@ -3,14 +3,16 @@
 import os
 import re
 import sys
+import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from typing import Any
 
 import exactifs as ei
-from exactifs.cli import integrals, moments
+from exactifs.cli import integrals, missing, moments
 from exactifs.cli.options import check_output
 
-COMMANDS = (*moments.COMMANDS, *integrals.COMMANDS)
+COMMANDS = (*moments.COMMANDS, *integrals.COMMANDS, *missing.COMMANDS)
 
 
 def build_parser() -> ArgumentParser:
@@ -37,13 +39,20 @@ def _keep_minus_signs(arguments: Sequence[str]) -> list[str]:
     ]
 
 
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"exactifs: warning: {message}", file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 2 for any deliberate failure."""
     try:
         words = _keep_minus_signs(sys.argv[1:] if arguments is None else arguments)
         options = build_parser().parse_args(words)
         check_output(options)
-        return options.run(options) or 0
+        with warnings.catch_warnings():
+            warnings.simplefilter("once", ei.ExactIFSWarning)
+            warnings.showwarning = _show_warning
+            return options.run(options) or 0
     except ei.ExactIFSError as error:
         print(f"exactifs: {error}", file=sys.stderr)
         return 2

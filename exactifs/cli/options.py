@@ -52,6 +52,14 @@ def read_system(options: Namespace) -> System:
     return system.subs(assignments(options.set)) if options.set else system
 
 
+def add_moments(parser: ArgumentParser) -> None:
+    parser.add_argument("values", nargs="+", help="g_0, g_1, ..., with commas or spaces between")
+
+
+def read_moments(options: Namespace) -> list[str]:
+    return [value for word in options.values for value in split(word) if value]
+
+
 def assignments(items: list[str] | None) -> dict[str, str]:
     pairs = [item.partition("=") for item in items or ()]
     for name, sign, _ in pairs:

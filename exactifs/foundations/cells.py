@@ -1,7 +1,7 @@
 """How one entry of a table is written.
 
-An entry is a ``str`` (text, always escaped), a ``Formula``, an int, an exact SymPy value, an
-enclosure or an estimate.
+An entry is a ``str`` (text, always escaped), a ``Formula``, an int, an exact SymPy value, a
+``Bound``, an enclosure or an estimate.
 """
 
 from dataclasses import dataclass
@@ -26,6 +26,14 @@ class Formula:
     latex: str
 
 
+@dataclass(frozen=True)
+class Bound:
+    """An exact bound, which may only be rounded one way."""
+
+    value: sympy.Rational
+    rounding: decimals.Rounding
+
+
 def is_roundable(cell: Any) -> bool:
     return isinstance(cell, sympy.Expr) and not cell.free_symbols
 
@@ -34,6 +42,11 @@ def as_formula(cell: Any, digits: int | None) -> Formula:
     """Write an entry that is not text, rounded if ``digits`` is given."""
     if isinstance(cell, Formula):
         return cell
+    if isinstance(cell, Bound):
+        if digits is None:
+            return as_formula(cell.value, None)
+        text = decimals.decimal(to_mpq(cell.value), digits, cell.rounding)
+        return Formula(text, decimal_latex(text))
     if isinstance(cell, ComplexEnclosure):
         return _complex(as_formula(cell.real, digits), as_formula(cell.imag, digits))
     if isinstance(cell, Enclosure):
@@ -84,7 +97,7 @@ def as_json(cell: Any, digits: int | None) -> Any:
     if isinstance(cell, Enclosure):
         data = {"kind": "enclosure", "lower": to_text(cell.lower), "upper": to_text(cell.upper)}
     else:
-        data = {"kind": "exact", "value": to_text(cell)}
-    if digits and (isinstance(cell, Enclosure) or is_roundable(cell)):
+        data = {"kind": "exact", "value": to_text(cell.value if isinstance(cell, Bound) else cell)}
+    if digits and (isinstance(cell, (Enclosure, Bound)) or is_roundable(cell)):
         data["rounded"] = as_formula(cell, digits).text
     return data

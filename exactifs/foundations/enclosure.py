@@ -195,6 +195,8 @@ class ComplexEnclosure:
         return real in self.real and imag in self.imag
 
     def __repr__(self) -> str:
+        if self.imag.lower == self.imag.upper == 0:
+            return repr(self.real)
         return f"({self.real}) + ({self.imag})*I"
 
 

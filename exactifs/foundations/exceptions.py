@@ -34,6 +34,10 @@ class NotFoundError(ExactIFSError, KeyError, IndexError):
         return str(self.args[0])
 
 
+class ExactIFSWarning(UserWarning):
+    """A result was given, but may not mean what was hoped."""
+
+
 class PrecisionError(ExactIFSError):
     """The digits asked for were not reached. ``best`` is what was proved, or None."""
 

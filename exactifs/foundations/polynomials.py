@@ -1,6 +1,6 @@
 """Sparse polynomials over any field, as dictionaries from exponents to coefficients."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from operator import add
 from typing import Any
@@ -60,6 +60,11 @@ def rational_polynomial(expression: sympy.Expr, x: sympy.Symbol) -> fmpq_poly | 
     if found is None or not all(c.is_Rational for c in found.values()):
         return None
     return fmpq_poly([to_fmpq(found.get((k,), 0)) for k in range(max(found, default=(0,))[0] + 1)])
+
+
+def power_sum(coefficients: Iterable[sympy.Expr], x: sympy.Symbol) -> sympy.Expr:
+    """Return the polynomial with these coefficients, the constant first."""
+    return sympy.Add(*[c * x**k for k, c in enumerate(coefficients)])
 
 
 def multiply(f: Polynomial, g: Polynomial, into: Polynomial | None = None) -> Polynomial:

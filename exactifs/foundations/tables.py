@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exactifs.foundations import limits
-from exactifs.foundations.cells import Formula, as_formula, as_json, is_roundable, outward
+from exactifs.foundations.cells import Bound, Formula, as_formula, as_json, is_roundable, outward
 from exactifs.foundations.enclosure import ComplexEnclosure, Enclosure
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.files import write_atomically
@@ -38,6 +38,8 @@ class Table:
         lines = list(self.notes)
         if digits and any(map(is_roundable, cells)):
             lines.append(f"Exact values, rounded to {digits} significant digits.")
+        if digits and any(isinstance(cell, Bound) for cell in cells):
+            lines.append("Bounds are rounded outwards.")
         if any(isinstance(cell, (Enclosure, ComplexEnclosure)) for cell in cells):
             lines.append("Decimals are proved: correctly rounded, or with a proved radius.")
         if any(isinstance(cell, Estimate) for cell in cells):
@@ -225,8 +227,11 @@ class Tabular:
         """Return JSON that holds the inputs and every digit."""
         return self._export(Table.json, digits, path)
 
+    def _display(self) -> Table:
+        return self._table()
+
     def __repr__(self) -> str:
-        return self._table().for_display().text(shorten=True)
+        return self._display().for_display().text(shorten=True)
 
     def _repr_html_(self) -> str:
-        return self._table().for_display().html()
+        return self._display().for_display().html()

@@ -212,11 +212,16 @@ def _bounded_logarithms(f: sympy.Expr) -> sympy.Expr:
     """Write u log u as one function, which is bounded at u = 0."""
 
     def joined(product: sympy.Mul) -> sympy.Expr:
-        powers = product.as_powers_dict()
         for log in product.args:
-            power = powers.get(log.args[0]) if isinstance(log, sympy.log) else None
-            if power is not None and power.is_Rational and power >= 1:
-                return -product / (log * log.args[0]) * entr(log.args[0])
+            if (
+                isinstance(log, sympy.log)
+                and log.free_symbols
+                and log.args[0].is_rational_function()
+            ):
+                u = sympy.cancel(log.args[0])
+                rest = sympy.cancel(product / (log * u))
+                if not sympy.gcd(sympy.denom(rest), sympy.numer(u)).free_symbols:
+                    return -rest * entr(u)
         return product
 
     return f.replace(lambda part: part.is_Mul and bool(part.free_symbols), joined)

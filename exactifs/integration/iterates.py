@@ -14,7 +14,7 @@ from exactifs.foundations.conversion import to_fmpq, to_rational
 from exactifs.foundations.enclosure import refine
 from exactifs.foundations.evaluation import evaluator
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
-from exactifs.foundations.polynomials import rational_polynomial
+from exactifs.foundations.polynomials import power_sum, rational_polynomial
 from exactifs.foundations.progress import progress
 from exactifs.foundations.symbols import substitute
 from exactifs.integration.integrate import read_integrand
@@ -124,9 +124,7 @@ def _polynomial_iterate(
             g = sum((p * g(w) for p, w in pairs), fmpq_poly())
             advance(1)
     if at is None:
-        return sympy.Add(
-            *[to_rational(c) * model.variables[0] ** k for k, c in enumerate(g.coeffs())]
-        )
+        return power_sum(map(to_rational, g.coeffs()), model.variables[0])
     leaf = sympy.Dummy()
     table = {**polynomials, leaf: g}
     start = [to_fmpq(at)]

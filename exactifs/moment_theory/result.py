@@ -1,15 +1,17 @@
 """Moments as a result that can be indexed, displayed and exported."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from exactifs.foundations import limits
 from exactifs.foundations.cells import Formula
 from exactifs.foundations.exceptions import NotFoundError
 from exactifs.foundations.polynomials import Exponents, monomials
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory.relations import Key
+from exactifs.systems.reading import is_sequence, listed
 from exactifs.systems.system import System
 
 
@@ -128,6 +130,14 @@ def keyed_rows(
         if vertex in (None, v)
     ]
     return [*(["vertex"] if labels else []), *index_header(system.dimension)], rows
+
+
+def chosen_moments(value: Any, default: Iterable[int], most: int) -> list[int]:
+    """Read a ``moments=`` argument: an index or a list of them."""
+    chosen = (
+        default if value is None else listed(value, "moments") if is_sequence(value) else [value]
+    )
+    return sorted({limits.whole_number(k, "the index of a moment", 0, most) for k in chosen})
 
 
 def validity(conditions: tuple[str, ...]) -> list[str]:

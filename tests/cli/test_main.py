@@ -43,6 +43,15 @@ def run(capsys):
         ("entropy cantor -f latex", r"\log"),
         ("mass cantor --interval -oo,1/4 -f csv", "1/3"),
         ("iterate vrscay_weil_half -F x -n 2 --at 1", "9/16"),
+        ("bounds vrscay_weil_half -M 5 --moments 1,3", "43451/125760"),
+        ("bounds vrscay_weil_third -M 2 --round 6 -f csv", "1,0.428571,0.444445"),
+        ("relations vrscay_weil_half -M 4", "98*g_1 - 16*g_3 - 32"),
+        ("relations vrscay_weil_half -M 2 --inequalities 4 -f latex", "14 g_{1} - 4 g_{3} - 4"),
+        ("conditions 1,1/2,3/8 5/16", "Hankel's conditions hold"),
+        ("series vrscay_weil_family_1 -n 4", "1704656/99225"),
+        ("series vrscay_weil_half -n 50 --at 1 --terms 1,50 --round 10", "0.3457014896"),
+        ("series vrscay_weil_family_2 -n 6 --pade 3,3 --moments 1", "0.8284271247"),
+        ("series vrscay_weil_family_3 -n 30 --radius", "3/8 (a conjecture"),
         ("show fern", "Euclidean"),
         ("catalogue", "minkowski"),
         ("operator cantor -n 2", "2/9"),
@@ -92,3 +101,15 @@ def test_a_long_run_shows_progress_and_stops_on_interrupt(monkeypatch):
         process.send_signal(signal.SIGINT)
         rest = process.communicate()[1]
     assert process.returncode == 130 and b"Traceback" not in rest
+
+
+def test_a_failed_check_exits_1(run):
+    status, out, _ = run("conditions 1 1/2 1/5")
+    assert status == 1 and "determinant of size 2 is negative" in out
+
+
+def test_a_warning_is_one_plain_line(run):
+    status, _, err = run("series vrscay_weil_family_1 -n 20 --at 1 --moments 1")
+    assert (
+        status == 0 and err.startswith("exactifs: warning: 1 is outside") and err.count("\n") == 1
+    )

@@ -1,0 +1,1 @@
+"""Hausdorff's conditions, and the bounds that they put on missing moments."""

@@ -1,0 +1,107 @@
+"""Checking a Hausdorff bound from its certificate.
+
+This shares no code with the solver or with the building of its program: it takes the maps as
+SymPy gives them, and uses only lists of GMP rationals.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import comb
+from operator import mul
+
+import sympy
+from gmpy2 import lcm, mpq
+
+Polynomial = list[mpq]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The proof that a bound on g_k is valid, and that these conditions give no better one.
+
+    For a lower bound, x^k - bound - sum_n multipliers[n - 1] (x^n - T x^n) has non-negative
+    Bernstein coefficients on the interval, so its integral g_k - bound is not negative. For an
+    upper bound they are non-positive. ``masses`` are integrals of the Bernstein basis that
+    satisfy all the conditions and attain the bound.
+    """
+
+    multipliers: tuple[sympy.Rational, ...]
+    masses: tuple[sympy.Rational, ...]
+
+
+def _rational(value: sympy.Rational) -> mpq:
+    return mpq(value.p, value.q)
+
+
+def _times(f: Polynomial, g: Polynomial) -> Polynomial:
+    product = [mpq(0)] * (len(f) + len(g) - 1)
+    for i, a in enumerate(f):
+        for j, b in enumerate(g):
+            product[i + j] += a * b
+    return product
+
+
+def _whole(values: Sequence[sympy.Rational]) -> tuple[list[mpq], mpq]:
+    """Return values times their common denominator, and that denominator."""
+    common = lcm(*{value.q for value in values}, 1)
+    return [value.p * (common // value.q) for value in values], common
+
+
+class Checker:
+    """The conditions for one system, in the Bernstein basis of one degree."""
+
+    def __init__(
+        self,
+        pairs: Sequence[tuple[sympy.Expr, sympy.Expr]],
+        x: sympy.Symbol,
+        interval: tuple[sympy.Rational, sympy.Rational],
+        count: int,
+        degree: int,
+    ) -> None:
+        a, b = interval
+        self.degree = degree
+        self.pascal = [[comb(degree - k, j - k) for k in range(j + 1)] for j in range(degree + 1)]
+
+        def in_t(f: sympy.Expr) -> Polynomial:
+            moved = sympy.Poly(f, x).compose(sympy.Poly(a + (b - a) * x, x))
+            return [_rational(c) for c in reversed(moved.all_coeffs())]
+
+        self.powers = [[mpq(1)]]
+        for _ in range(degree):
+            self.powers.append(_times(self.powers[-1], in_t(x)))
+        maps, terms = [in_t(w) for w, _ in pairs], [in_t(p) for _, p in pairs]
+        self.relations = []
+        for n in range(1, count + 1):
+            terms = [_times(term, w) for term, w in zip(terms, maps)]
+            self.relations.append(self._bernstein([(1, self.powers[n]), *[(-1, f) for f in terms]]))
+
+    def _bernstein(self, combination: Sequence[tuple[int, Polynomial]]) -> Polynomial:
+        """Return the coefficients on t^j (1 - t)^(degree - j)."""
+        total = [mpq(0)] * (self.degree + 1)
+        for factor, f in combination:
+            for k, c in enumerate(f):
+                total[k] += factor * c
+        return [sum(map(mul, row, total)) for row in self.pascal]
+
+    def holds(self, k: int, bound: sympy.Rational, side: int, certificate: Certificate) -> bool:
+        """Check a lower (side 1) or an upper (side -1) bound on g_k."""
+        if (len(certificate.multipliers), len(certificate.masses)) != (
+            len(self.relations),
+            self.degree + 1,
+        ):
+            return False
+        target, one = (self._bernstein([(1, self.powers[n])]) for n in (k, 0))
+        (value, *y), scale = _whole([bound, *certificate.multipliers])
+        valid = all(
+            side * (scale * target[j] - value * one[j] - sum(map(mul, y, column))) >= 0
+            for j, column in enumerate(zip(*self.relations))
+        )
+        masses, total = _whole(certificate.masses)
+        integrals = [mpq(mass, c) for mass, c in zip(masses, one)]
+        return (
+            valid
+            and min(masses) >= 0
+            and sum(masses) == total
+            and not any(sum(map(mul, relation, integrals)) for relation in self.relations)
+            and sum(map(mul, target, integrals)) == _rational(bound) * total
+        )

@@ -1,0 +1,117 @@
+"""Whether a finite sequence can be the moments of a measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from exactifs.foundations.exceptions import InputError, PrecisionError
+from exactifs.foundations.fields import Field, exact_field
+from exactifs.foundations.printing import brief
+from exactifs.foundations.progress import progress
+from exactifs.foundations.signs import sign
+from exactifs.moment_theory.sequences import chebyshev, exact_sequence
+from exactifs.systems.reading import Reader
+
+
+@dataclass(frozen=True, repr=False)
+class Conditions:
+    """The outcome of a test. If it fails, ``violated`` indexes the first bad condition."""
+
+    holds: bool
+    message: str
+    violated: tuple[Any, ...] | None = None
+    value: sympy.Expr | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        return self.message
+
+
+def _sign(value: Any, field: Field) -> int:
+    side = sign(field.to_sympy(value))
+    if side is None:
+        raise PrecisionError(f"the sign of {brief(field.to_sympy(value))} could not be decided")
+    return side
+
+
+def _ends(interval: Any) -> tuple[sympy.Expr, sympy.Expr]:
+    ((a, b),) = Reader([], True, []).box(interval, 1)
+    if a.free_symbols or b.free_symbols or a == b:
+        raise InputError("the interval needs two different numbers as its ends")
+    return a, b
+
+
+def _times(g: Sequence[Any], end: Any, side: int) -> list[Any]:
+    """Return the moments of (x - end) mu, or of (end - x) mu if side is -1."""
+    return [v - end * u if side > 0 else end * u - v for u, v in zip(g, g[1:])]
+
+
+def hausdorff_conditions(moments: Any, interval: Any = (0, 1)) -> Conditions:
+    """Test I(m, n) = integral of (x - a)^m (b - x)^n >= 0, by increasing m + n and then m.
+
+    They are necessary for a measure on [a, b], but for a finite sequence not sufficient.
+
+    >>> hausdorff_conditions([1, "1/2", "3/5"])
+    Hausdorff's condition I(1, 1) >= 0 fails: it is -1/10
+    """
+    values, ends = exact_sequence(moments), _ends(interval)
+    if any(end.is_infinite for end in ends):
+        raise InputError("Hausdorff's conditions need a bounded interval; use hankel_conditions")
+    field = exact_field([*values, *ends])
+    a, b = map(field, ends)
+    g = list(map(field, values))
+    level: list[Any] = []
+    with progress("conditions", len(values)) as advance:
+        for degree in range(len(values)):
+            # I(m, n) = (b - a) I(m, n - 1) - I(m + 1, n - 1), from I(degree, 0) downwards.
+            new = [g[0]]
+            for above in reversed(level):
+                new.append((b - a) * above - new[-1])
+            g, level = _times(g, a, 1), new[::-1]
+            for m, value in enumerate(level):
+                if _sign(value, field) < 0:
+                    shown = field.to_sympy(value)
+                    message = f"Hausdorff's condition I({m}, {degree - m}) >= 0 fails: it is"
+                    return Conditions(False, f"{message} {brief(shown)}", (m, degree - m), shown)
+            advance(1)
+    return Conditions(True, f"Hausdorff's conditions hold for m + n <= {len(values) - 1}")
+
+
+def hankel_conditions(moments: Any, interval: Any = ("-oo", "oo")) -> Conditions:
+    """Test that Hankel's matrices are those of a measure.
+
+    The matrices are those of mu, and of mu times x - a, b - x and their product for finite ends.
+    Each must be positive, and once one is singular the later moments must follow from it. On the
+    whole line or a bounded interval, a measure exists exactly if the test passes.
+
+    >>> hankel_conditions([1, "1/2", "1/5"])
+    Hankel's determinant of size 2 is negative: it is -1/20
+    """
+    values, (a, b) = exact_sequence(moments), _ends(interval)
+    field = exact_field([*values, *[end for end in (a, b) if not end.is_infinite]])
+    sequences = {"1": list(map(field, values))}
+    if not a.is_infinite:
+        sequences["x - a"] = _times(sequences["1"], field(a), 1)
+    if not b.is_infinite:
+        sequences["b - x"] = _times(sequences["1"], field(b), -1)
+    if len(sequences) == 3:
+        sequences["(x - a)(b - x)"] = _times(sequences["x - a"], field(b), -1)
+    for weight, g in sequences.items():
+        suffix = "" if weight == "1" else f" for the weight {weight}"
+        determinant = field.integer(1)
+        for size, (row, _, _) in enumerate(chebyshev(g, field), 1):
+            determinant *= row[0]
+            side, shown = _sign(row[0], field), field.to_sympy(determinant)
+            name = f"Hankel's determinant of size {size}{suffix}"
+            if side < 0:
+                return Conditions(
+                    False, f"{name} is negative: it is {brief(shown)}", (weight, size), shown
+                )
+            if side == 0 and any(_sign(value, field) for value in row):
+                message = f"{name} is zero, which fixes the measure, and a later moment disagrees"
+                return Conditions(False, message, (weight, size), shown)
+    return Conditions(True, f"Hankel's conditions hold for g_0 .. g_{len(values) - 1}")

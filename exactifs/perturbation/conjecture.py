@@ -1,0 +1,100 @@
+"""Vrscay and Weil's conjectured radius: where fixed points collide or contraction ends."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from exactifs.foundations.balls import ball
+from exactifs.foundations.conversion import to_fmpq, to_rational
+from exactifs.foundations.exceptions import UnsupportedError
+from exactifs.foundations.polynomials import Polynomial
+from exactifs.foundations.printing import to_text
+
+_RING = fmpq_mpoly_ctx.get(("x", "eps"), "lex")
+STEPS = 60
+
+
+@dataclass(frozen=True, repr=False)
+class Conjecture:
+    """An exact algebraic ``value`` that is conjectured to be the radius, and what happens there."""
+
+    value: sympy.Expr
+    reason: str
+
+    def __repr__(self) -> str:
+        return f"{to_text(self.value)} (a conjecture, not proved: {self.reason})"
+
+
+def conjectured_radius(maps: Sequence[Polynomial]) -> Conjecture:
+    """Return the least |eps| at which some map has slope 1 or -1 at a fixed point of some map.
+
+    Resultants give the candidates exactly. One counts only if it concerns the fixed point that
+    continues the unperturbed one, which is followed numerically. A complex eps counts only as a
+    collision of a map's own fixed points, since contraction is a matter of real eps.
+    """
+    if not all(c.is_Rational for w in maps for c in w.values()):
+        raise UnsupportedError("the conjectured radius needs rational coefficients")
+    polynomials = [_RING.from_dict({key: to_fmpq(c) for key, c in w.items()}) for w in maps]
+    with ctx.workprec(192):
+        events = sorted(_events(polynomials), key=lambda e: (abs(e[0]).mid(), e[2] != e[3]))
+        for eps, factor, i, j, slope in events:
+            x = _follow(polynomials[j], eps)
+            if abs(_at(polynomials[i].derivative(0), eps)(x) - slope).mid() < arb(1) / 100:
+                reason = f"map {i + 1} has slope {slope} at the fixed point of map {j + 1}"
+                if (i, slope) == (j, 1) and polynomials[j].degrees()[0] > 1:
+                    reason = f"two fixed points of map {j + 1} collide"
+                return Conjecture(_modulus(eps, factor), reason)
+    return Conjecture(sympy.oo, "no fixed points collide and contraction never ends at one")
+
+
+def _events(maps: list[fmpq_mpoly]) -> Iterator[tuple[acb, sympy.Poly, int, int, int]]:
+    x = _RING.gens()[0]
+    for j, fixing in enumerate(maps):
+        for i, w in enumerate(maps):
+            for slope in (1, -1):
+                resultant = (fixing - x).resultant(w.derivative(0) - slope, 0)
+                for factor, _ in resultant.factor()[1]:
+                    terms = {(int(k),): to_rational(c) for (_, k), c in factor.terms()}
+                    polynomial = sympy.Poly(terms, sympy.Symbol("t"))
+                    for eps, _ in _roots(polynomial):
+                        if not eps.is_zero() and (eps.imag.is_zero() or (i, slope) == (j, 1)):
+                            yield eps, polynomial, i, j, slope
+
+
+def _roots(polynomial: sympy.Poly) -> list[tuple[acb, int]]:
+    return fmpq_poly([to_fmpq(c) for c in reversed(polynomial.all_coeffs())]).complex_roots()
+
+
+def _at(f: fmpq_mpoly, eps: acb) -> acb_poly:
+    coefficients = [acb(0)] * (max(int(f.degrees()[0]), 0) + 1)
+    for (k, j), c in f.terms():
+        coefficients[int(k)] += arb(c) * eps ** int(j)
+    return acb_poly(coefficients)
+
+
+def _follow(w: fmpq_mpoly, end: acb) -> acb:
+    """Follow the fixed point of w from eps = 0 almost to ``end``, in ever shorter steps."""
+    x = acb(0)
+    for step in range(STEPS + 1):
+        f = _at(w, (end * (1 - (arb(STEPS - step) / STEPS) ** 6) * (1 - arb(10) ** -12)).mid())
+        f -= acb_poly([0, 1])
+        for _ in range(8):
+            x = (x - f(x) / f.derivative()(x)).mid()
+    return x
+
+
+def _modulus(eps: acb, polynomial: sympy.Poly) -> sympy.Expr:
+    """Return |eps| exactly, for a root of an irreducible polynomial."""
+    t, y = polynomial.gen, sympy.Dummy()
+    if eps.imag.is_zero():
+        value = polynomial if eps.real > 0 else polynomial.compose(sympy.Poly(-t, t))
+        return min(value.real_roots(), key=lambda root: abs(ball(root) - abs(eps)).mid())
+    # The products of two roots include eps times its conjugate.
+    f = polynomial.as_expr()
+    products = sympy.resultant(
+        f.subs(t, y), (y ** polynomial.degree() * f.subs(t, t / y)).expand(), y
+    )
+    roots = sympy.Poly(products, t).sqf_part().real_roots()
+    return sympy.sqrt(min(roots, key=lambda root: abs(ball(root) - abs(eps) ** 2).mid()))

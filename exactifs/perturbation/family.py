@@ -1,0 +1,53 @@
+"""Embedding a polynomial IFS in a family that is affine at 0."""
+
+from typing import Any
+
+import sympy
+
+from exactifs.foundations.exceptions import ContractionError, InputError, UnsupportedError
+from exactifs.foundations.signs import is_less
+from exactifs.foundations.symbols import substitute
+from exactifs.systems.contraction import absolute
+from exactifs.systems.ifs import IFS
+from exactifs.systems.reading import Reader
+from exactifs.systems.system import System, checked_system
+
+
+def perturbation_family(system: System, parameter: str = "eps", *, about: Any = None) -> IFS:
+    """Return the family that is the system at 1, and its tangent lines at ``about`` at 0.
+
+    By default ``about`` is 0 if the tangents there contract, and else the middle of the domain.
+    Whether the series converge at 1 is for ``radius()`` to say.
+
+    >>> from exactifs import catalogue
+    >>> perturbation_family(catalogue["vrscay_weil_third"]).maps
+    (eps*x**2/3, eps*x**2/3 + 2/3)
+    """
+    model = checked_system(system)._model
+    if len(model.variables) > 1 or system._labels or not model.is_polynomial:
+        raise UnsupportedError("this needs a polynomial IFS on the line; for others use moments()")
+    ((lower, upper),) = system._bounded_boxes("a perturbation family")[0]
+    (x,) = model.variables
+    reader = Reader([x, parameter], True, [])
+    eps = reader.variables[1]
+    points = [sympy.S.Zero] * (
+        not is_less(upper, sympy.S.Zero) and not is_less(sympy.S.Zero, lower)
+    )
+    points = [*points, (lower + upper) / 2] if about is None else [reader.real(about, "about")]
+    for c in points:
+        if c.free_symbols:
+            raise InputError("about must be a number")
+        slopes = [substitute(w.diff(x), {x: c}) for w in system.maps]
+        if all(is_less(absolute(slope), sympy.S.One) for slope in slopes):
+            break
+    else:
+        raise ContractionError(
+            f"a tangent at {c} does not contract; choose another point as about="
+        )
+    tangents = [substitute(w, {x: c}) + a * (x - c) for w, a in zip(system.maps, slopes)]
+    constants = [substitute(p, {x: c}) for p in system.probabilities]
+    maps, weights = (
+        [g.expand() + eps * (f - g).expand() for f, g in zip(*pair)]
+        for pair in ((system.maps, tangents), (system.probabilities, constants))
+    )
+    return IFS(maps, weights, variables=[x])

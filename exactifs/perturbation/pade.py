@@ -1,0 +1,128 @@
+"""Exact Padé approximants."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import acb_poly, ctx
+
+from exactifs.foundations import limits
+from exactifs.foundations.balls import ball, bits_for
+from exactifs.foundations.enclosure import ComplexEnclosure, enclose, is_accurate
+from exactifs.foundations.exceptions import InputError, PrecisionError
+from exactifs.foundations.fields import Field, exact_field
+from exactifs.foundations.parser import expression
+from exactifs.foundations.polynomials import power_sum, rational_polynomial
+from exactifs.foundations.printing import abridged, to_latex, to_text
+
+
+def solve_pade(c: Sequence[Any], m: int, n: int, field: Field) -> tuple[list[Any], list[Any]]:
+    """Return the coefficients of the numerator and the denominator of [m/n].
+
+    Inside a block of the Padé table the equations are singular, but the approximant is the same
+    throughout the block. So go up the diagonal to the block's edge, where they are regular.
+    """
+    zero, one = field.integer(0), field.integer(1)
+    for top, size in zip(range(m, -1, -1), range(n, -1, -1)):
+        rows = [
+            [c[top + i - j] if top + i >= j else zero for j in range(size)] for i in range(size)
+        ]
+        try:
+            q = [
+                one,
+                *(field.solve(rows, [zero - c[top + 1 + i] for i in range(size)]) if size else ()),
+            ]
+        except ZeroDivisionError:
+            continue
+        return [field.dot(zip(q, c[k::-1])) for k in range(top + 1)], q
+    return [zero], [one]
+
+
+def horner(coefficients: Sequence[sympy.Expr], at: sympy.Expr) -> sympy.Expr:
+    """Evaluate a polynomial exactly."""
+    field = exact_field([*coefficients, at])
+    powers = [field.integer(1)]
+    for _ in coefficients[1:]:
+        powers.append(powers[-1] * field(at))
+    return field.to_sympy(field.dot(zip(powers, map(field, coefficients))))
+
+
+@dataclass(frozen=True, repr=False)
+class Pade:
+    """A quotient of polynomials in ``parameter``, whose denominator is 1 at zero.
+
+    It agrees with the series on the first ``matched`` coefficients. That is m + n + 1 or more,
+    except in the lower corner of a singular block.
+    """
+
+    parameter: sympy.Symbol
+    matched: int
+    _top: tuple[sympy.Expr, ...]
+    _bottom: tuple[sympy.Expr, ...]
+
+    @property
+    def numerator(self) -> sympy.Expr:
+        return power_sum(self._top, self.parameter)
+
+    @property
+    def denominator(self) -> sympy.Expr:
+        return power_sum(self._bottom, self.parameter)
+
+    def to_sympy(self) -> sympy.Expr:
+        return self.numerator / self.denominator
+
+    _sympy_ = to_sympy
+
+    def __call__(self, at: Any) -> sympy.Expr:
+        """Return the exact value at a point."""
+        top, bottom = (horner(part, expression(at)) for part in (self._top, self._bottom))
+        if bottom == 0:
+            raise InputError(f"the approximant has a pole at {at}")
+        return top / bottom
+
+    def poles(self, digits: int = 15) -> list[ComplexEnclosure]:
+        """Enclose the poles, the nearest to zero first; a multiple pole is listed once."""
+        digits = limits.checked_digits(digits)
+        if any(c.free_symbols for c in self._bottom):
+            raise InputError("poles need numbers; give the other parameters values with subs")
+        rational = rational_polynomial(self.denominator, self.parameter)
+        for doubling in range(8):
+            with ctx.workprec((bits_for(digits) + 64) << doubling):
+                if rational is not None:
+                    roots = [root for root, _ in rational.complex_roots()]
+                else:
+                    try:
+                        polynomial = acb_poly([ball(c) for c in self._bottom])
+                        roots = polynomial.roots(tol=ball(sympy.Integer(2) ** (-ctx.prec // 2)))
+                    except ValueError:
+                        continue
+                if all(is_accurate(part, digits) for z in roots for part in (z.real, z.imag)):
+                    roots.sort(key=lambda z: abs(z).mid())
+                    return [
+                        ComplexEnclosure(enclose(z.real, digits), enclose(z.imag, digits))
+                        for z in roots
+                    ]
+        raise PrecisionError("the poles could not be separated")
+
+    def __repr__(self) -> str:
+        return abridged(to_text(self.to_sympy()))
+
+    def _repr_latex_(self) -> str | None:
+        latex = to_latex(self.to_sympy())
+        return f"${latex}$" if len(latex) < 5000 else None
+
+
+def pade(coefficients: Sequence[sympy.Expr], m: int, n: int, parameter: sympy.Symbol) -> Pade:
+    field = exact_field(coefficients)
+    c = list(map(field, coefficients))
+    top, bottom = solve_pade(c, m, n, field)
+    # Past the numerator's degree, denominator times series vanishes for as long as they agree.
+    errors = (
+        k for k in range(len(top), len(c)) if not field.is_zero(field.dot(zip(bottom, c[k::-1])))
+    )
+    return Pade(
+        parameter,
+        next(errors, len(c)),
+        *(tuple(map(field.to_sympy, part)) for part in (top, bottom)),
+    )

@@ -1,0 +1,271 @@
+"""Perturbation series of moments."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+from gmpy2 import lcm, mpq, mpz
+
+from exactifs.foundations import limits
+from exactifs.foundations.balls import ball, bits_for
+from exactifs.foundations.cells import DEFAULT_DIGITS, Formula
+from exactifs.foundations.conversion import to_rational
+from exactifs.foundations.enclosure import Enclosure, refine
+from exactifs.foundations.exceptions import (
+    ExactIFSWarning,
+    InputError,
+    NotFoundError,
+    UnsupportedError,
+)
+from exactifs.foundations.fields import Balls, Field, Rationals, exact_field
+from exactifs.foundations.parser import expression
+from exactifs.foundations.polynomials import Polynomial, power_sum, terms
+from exactifs.foundations.printing import brief
+from exactifs.foundations.tables import Table, Tabular
+from exactifs.moment_theory.computation import needs_balls, sound_model
+from exactifs.moment_theory.result import chosen_moments, system_phrase
+from exactifs.perturbation import recurrence
+from exactifs.perturbation.conjecture import Conjecture, conjectured_radius
+from exactifs.perturbation.pade import Pade, horner, pade
+from exactifs.perturbation.radius import Radius, estimate_radius
+from exactifs.systems import reading
+from exactifs.systems.existence import require_moments
+from exactifs.systems.system import System, checked_system
+
+Pairs = list[tuple[Polynomial, Polynomial]]
+
+
+@dataclass(frozen=True, repr=False)
+class Series(Tabular):
+    """The series of the moment ``index``, with exact or enclosed coefficients."""
+
+    system: System
+    parameter: sympy.Symbol
+    index: int
+    _coefficients: tuple[Any, ...]
+
+    @property
+    def coefficients(self) -> list[Any]:
+        return list(self._coefficients)
+
+    def _exact(self, purpose: str) -> tuple[sympy.Expr, ...]:
+        if isinstance(self._coefficients[0], Enclosure):
+            raise UnsupportedError(f"{purpose} needs exact coefficients, not enclosures")
+        return self._coefficients
+
+    def to_sympy(self) -> sympy.Expr:
+        """Return the series with its O term; ``removeO()`` leaves the polynomial."""
+        c = self._exact("a SymPy series")
+        return power_sum(c, self.parameter) + sympy.Order(self.parameter ** len(c))
+
+    def partial_sum(self, n: int, at: Any = None) -> Any:
+        """Return the sum of the terms up to order n, as a polynomial or at a point.
+
+        It warns if the point is outside the estimated radius. The sum is no bound on the moment.
+        """
+        n = limits.whole_number(n, "n", 0, limits.ORDER)
+        if n >= len(self._coefficients):
+            raise InputError(f"the series has only order {len(self._coefficients) - 1}")
+        if at is None:
+            return power_sum(self._exact("a polynomial")[: n + 1], self.parameter)
+        point, c = expression(at), self._coefficients[: n + 1]
+        self._warn_outside(point)
+        if isinstance(c[0], Enclosure):
+            total = sum((value * point**k for k, value in enumerate(c[1:], 1)), c[0])
+            return Enclosure(total.lower, total.upper, c[0].digits)
+        return horner(c, point)
+
+    def _warn_outside(self, point: sympy.Expr) -> None:
+        if point.free_symbols or len(self.system.parameters) > 1:
+            return
+        try:
+            radius = self.radius()
+            # A point on the circle itself is often wanted, and the estimate may fall just short.
+            limit, shown = radius.value + min(radius.error, radius.value / 33), radius.value.n(4)
+        except InputError:
+            try:
+                limit = shown = _conjecture(self.system, self.parameter).value
+            except UnsupportedError:
+                return
+        if abs(point) > limit:
+            message = f"{brief(point)} is outside the estimated radius of convergence, {shown}"
+            warnings.warn(message, ExactIFSWarning, stacklevel=3)
+
+    def pade(self, m: int, n: int) -> Pade:
+        """Return the approximant [m/n], of numerator degree m and denominator degree n."""
+        m, n = (limits.whole_number(k, "a degree", 0, limits.ORDER) for k in (m, n))
+        if m + n >= len(self._coefficients):
+            raise InputError(f"[{m}/{n}] needs a series of order {m + n}")
+        return pade(self._exact("a Padé approximant"), m, n, self.parameter)
+
+    def _balls(self) -> list[arb]:
+        values = self._coefficients
+        if any(getattr(c, "free_symbols", None) for c in values):
+            raise InputError("this needs numbers; give the other parameters values with subs")
+        return [c.to_arb() if isinstance(c, Enclosure) else ball(c) for c in values]
+
+    @cached_property
+    def _radius(self) -> Radius:
+        with ctx.workprec(1024):
+            return estimate_radius(self._balls())
+
+    def radius(self) -> Radius:
+        """Estimate the radius of convergence, by several methods whose figures it shows."""
+        return self._radius
+
+    def conjectured_radius(self) -> Conjecture:
+        """Return Vrscay and Weil's conjecture for the radius, as an exact algebraic number."""
+        return _conjecture(self.system, self.parameter)
+
+    def _table(self) -> Table:
+        return PerturbationSeries((self,))._table()
+
+
+def _conjecture(system: System, parameter: sympy.Symbol) -> Conjecture:
+    return conjectured_radius([w for _, w in _pairs(system, parameter)])
+
+
+@dataclass(frozen=True, repr=False)
+class PerturbationSeries(Tabular):
+    """The result of ``perturbation_series``. ``[k]`` is the series of g_k."""
+
+    series: tuple[Series, ...]
+
+    def keys(self) -> list[int]:
+        return [one.index for one in self.series]
+
+    def __iter__(self) -> Iterator[Series]:
+        return iter(self.series)
+
+    def __getitem__(self, k: int) -> Series:
+        if k not in self.keys():
+            raise NotFoundError(
+                f"there is no series for g_{k}, only for {self.keys()}; pass moments="
+            )
+        return self.series[self.keys().index(k)]
+
+    def conjectured_radius(self) -> Conjecture:
+        return self.series[0].conjectured_radius()
+
+    def _table(self) -> Table:
+        first = self.series[0]
+        header = [Formula(f"g_{k}^(l)", f"g_{{{k}}}^{{(l)}}") for k in self.keys()]
+        return Table(
+            f"Series in {first.parameter} of the moments of {system_phrase(first.system)}",
+            [Formula("l", "l"), *header],
+            list(zip(range(len(first._coefficients)), *[one._coefficients for one in self.series])),
+            inputs={
+                "system": first.system._describe(),
+                "result": "perturbation_series",
+                "parameter": str(first.parameter),
+            },
+        )
+
+
+def perturbation_series(
+    family: System, parameter: Any, order: int, *, moments: Any = None, digits: int | None = None
+) -> PerturbationSeries:
+    """Expand moments in a parameter, for a polynomial family that is affine where it is 0.
+
+    ``moments`` picks the indices, by default 1, 2 and 3. With ``digits`` the coefficients are
+    enclosures, which is far cheaper at high orders.
+
+    >>> from exactifs import catalogue
+    >>> p = perturbation_series(catalogue["vrscay_weil_family_1"], "eps", 3)
+    >>> p[1].coefficients
+    [1/2, 2/3, 14/9, 4576/945]
+    >>> p.conjectured_radius().value
+    1/8
+    """
+    order = limits.whole_number(order, "the order", 0, limits.ORDER)
+    digits = None if digits is None else limits.checked_digits(digits)
+    wanted = chosen_moments(moments, (1, 2, 3), limits.ORDER)
+    if not checked_system(family).parameters:
+        raise InputError("the system has no parameter; perturbation_family(system) gives it one")
+    eps = reading.parameter(parameter, family.parameters)
+    pairs = _pairs(family, eps)
+    size = max(wanted) + int(recurrence.growth(pairs) * order)
+    base = family._constructor(**{**family._arguments(), "domain": None}).subs({eps: 0})
+    sound_model(base, size)
+    if base.contraction.kind == "average":
+        require_moments(base._model, base.contraction, size)
+
+    field = exact_field(c for pair in pairs for f in pair for c in f.values())
+    enclosed = needs_balls(field, base.parameters, digits)
+    _check_cost(pairs, order, size, (digits or DEFAULT_DIGITS) if enclosed else None)
+
+    def table(ring: recurrence.Family) -> Iterator[tuple[tuple[int, int], Any, Any]]:
+        for step, (g, denominator) in enumerate(recurrence.columns(ring, order, max(wanted))):
+            yield from (((k, step), g[k], denominator) for k in wanted)
+
+    values: dict[Any, Any]
+    if enclosed:
+        values = refine(
+            lambda: {key: g for key, g, _ in table(_in_field(pairs, Balls()))},
+            digits or DEFAULT_DIGITS,
+        )
+    elif isinstance(field, Rationals):
+        values = {key: to_rational(mpq(g, d)) for key, g, d in table(_in_integers(pairs))}
+    else:
+        values = {key: field.to_sympy(g) for key, g, _ in table(_in_field(pairs, field))}
+    return PerturbationSeries(
+        tuple(Series(family, eps, k, tuple(values[k, n] for n in range(order + 1))) for k in wanted)
+    )
+
+
+def _pairs(family: System, eps: sympy.Symbol) -> Pairs:
+    model = family._model
+    found = [terms(f, [*model.variables, eps]) for f in model.expressions]
+    if len(model.variables) > 1 or family._labels or None in found:
+        raise UnsupportedError(
+            f"perturbation series need an IFS on the line that is polynomial in x and {eps}; for "
+            "others use moments() at a value of the parameter, or moment_derivatives()"
+        )
+    pairs = [(p or {}, w or {}) for w, p in zip(found[::2], found[1::2])]
+    for edge, (p, w) in zip(model.edges, pairs):
+        for f, most, fault in ((w, 1, "map {} is not affine"), (p, 0, "probability {} varies")):
+            if any(k > most and j == 0 for k, j in f):
+                raise UnsupportedError(
+                    f"{fault.format(edge.number)} at {eps} = 0; use moments() or "
+                    "hausdorff_bounds() at a value of the parameter, or embed that system with "
+                    "perturbation_family()"
+                )
+    return pairs
+
+
+def _in_field(pairs: Pairs, field: Field) -> recurrence.Family:
+    def convert(f: Polynomial) -> Polynomial:
+        return {key: field(c) for key, c in f.items()}
+
+    converted = [(convert(p), convert(w)) for p, w in pairs]
+    zero, one = field.integer(0), field.integer(1)
+    return recurrence.Family(converted, one, one, zero, one, lambda a, b: (a / b, None))
+
+
+def _in_integers(pairs: Pairs) -> recurrence.Family:
+    mass, unit = (lcm(*[c.q for f in part for c in f.values()], 1) for part in zip(*pairs))
+
+    def whole(f: Polynomial, scale: mpz) -> Polynomial:
+        return {key: c.p * (scale // c.q) for key, c in f.items()}
+
+    converted = [(whole(p, mass), whole(w, unit)) for p, w in pairs]
+    return recurrence.Family(converted, mass, unit, mpz(0), mpz(1), recurrence.divide_integers)
+
+
+def _check_cost(pairs: Pairs, order: int, size: int, digits: int | None) -> None:
+    entries = size * size * len(pairs) // 2 + 1
+    numbers = [r for _, w in pairs for c in w.values() for r in c.atoms(sympy.Rational)]
+    height = max([1, *[r.q.bit_length() for r in numbers]])
+    if digits:
+        bits, step = bits_for(digits), 0
+    else:
+        # Each order multiplies the denominator by the pivots, which are trivial without slopes.
+        step = height * (size * size // 8 if any((1, 0) in w for _, w in pairs) else 2)
+        bits = step * order // 2 + height * size
+    seconds = entries * order * (3000 + bits * (1 + step // 3000)) // (3 * 10**9)
+    advice = "Lower it." if digits else "Lower it, or pass digits=."
+    limits.check_work(f"order {order:,}", seconds, entries * (300 + bits // 8), advice)

@@ -1,0 +1,27 @@
+"""The Domb-Sykes plot of a perturbation series."""
+
+from typing import Any
+
+from flint import ctx
+
+from exactifs.perturbation.radius import centres, ratios
+from exactifs.perturbation.series import Series
+
+
+def domb_sykes(series: Series, ax: Any) -> None:
+    """Plot the ratios of coefficients against 1/l. They tend to 1/R at the left edge."""
+    radius = series.radius()
+    with ctx.workprec(256):
+        points = [(1 / k, float(r)) for k, r in ratios(centres(series._balls())) if k >= 4]
+    if points:
+        ax.plot(*zip(*points), "o", markersize=3, color="C0", label="ratios")
+    value, error = float(radius.value), float(radius.error)
+    if error < value < float("inf"):
+        reach = [[1 / value - 1 / (value + error)], [1 / (value - error) - 1 / value]]
+        label = f"estimated $1/R$, where $R$ {radius.rounded(4)}"
+        ax.errorbar([0], [1 / value], reach, fmt="s", color="C3", capsize=4, label=label)
+    ax.set_xlabel("$1/l$")
+    ax.set_ylabel(f"$|g_{{{series.index}}}^{{(l)}} / g_{{{series.index}}}^{{(l-1)}}|$")
+    ax.set_title(f"Domb–Sykes plot of $g_{{{series.index}}}$")
+    if ax.has_data():
+        ax.legend(frameon=False)
