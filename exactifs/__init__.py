@@ -20,6 +20,7 @@ from exactifs.foundations.exceptions import (
 from exactifs.hausdorff.bounds import hausdorff_bounds
 from exactifs.hausdorff.conditions import hankel_conditions, hausdorff_conditions
 from exactifs.hausdorff.relations import missing_moments
+from exactifs.identification.identify import identify
 from exactifs.integration.distribution import cdf, mass
 from exactifs.integration.integrate import integrate
 from exactifs.integration.iterates import transfer_iterate
@@ -60,6 +61,7 @@ __all__ = [
     "hankel_conditions",
     "hausdorff_bounds",
     "hausdorff_conditions",
+    "identify",
     "integrate",
     "lyapunov_exponent",
     "mass",

@@ -9,7 +9,8 @@ import exactifs
 
 LAYERS = [
     "foundations", "systems", "transfer", "moment_theory", "integration", "dimensions",
-    "hausdorff", "perturbation", "chaos", "pictures", "cli",
+    "hausdorff", "perturbation", "identification", "fitting", "interpolation", "grids",
+    "distributions", "orthogonal", "chaos", "pictures", "cli",
 ]  # fmt: skip
 
 
@@ -25,6 +26,10 @@ def test_imports_point_down():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("exactifs."):
                 layer = node.module.split(".")[1]
                 assert LAYERS.index(layer) <= LAYERS.index(path.parent.name), (path, node.module)
+
+
+def test_groebner_knows_nothing_of_exactifs():
+    assert run("import groebner, sys; print('exactifs' in sys.modules)") == "False"
 
 
 def test_numpy_and_matplotlib_are_imported_only_when_needed():

@@ -11,11 +11,12 @@ from exactifs.chaos.game import EstimatedMoments, estimate_moments, require_erro
 from exactifs.foundations.cells import Formula
 from exactifs.foundations.enclosure import Enclosure, enclose_constant
 from exactifs.foundations.exceptions import ContractionError, InputError
-from exactifs.foundations.parser import expression, reading
+from exactifs.foundations.parser import measured, reading
 from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory import moments as exact
 from exactifs.moment_theory.relations import Key
+from exactifs.moment_theory.sequences import keyed_moments
 from exactifs.moment_theory.result import keyed_rows, system_phrase
 from exactifs.systems.reading import is_sequence
 from exactifs.systems.system import System, checked_system
@@ -131,38 +132,15 @@ def _threshold(tests: int) -> float:
 
 
 def _claims(system: System, moments: Any) -> dict[Key, Any]:
-    if isinstance(moments, exact.Moments) and moments._steps:
-        raise InputError("validate takes raw moments, not central or complex ones or cumulants")
-    labels = system._labels
-    if labels and not (hasattr(moments, "keys") and set(moments.keys()) <= set(labels)):
-        raise InputError(f"on a graph, give the moments by vertex: {labels}")
-    parts = {labels.index(v): moments[v] for v in moments.keys()} if labels else {0: moments}  # noqa: SIM118
-    claims = {}
-    for vertex, part in parts.items():
-        if isinstance(part, (Mapping, exact.Moments)):
-            pairs = [(k if isinstance(k, tuple) else (k,), g) for k, g in part.items()]
-        elif is_sequence(part):
-            values = list(part)
-            pairs = list(zip(monomials(system.dimension, len(values)), values))
-        else:
-            raise InputError(f"moments must be a result, a list or a dictionary, not {part!r}")
-        for powers, value in pairs:
-            if len(powers) != system.dimension or not all(
-                type(n) is int and n >= 0 for n in powers
-            ):
-                raise InputError(f"{powers} is not the index of a moment of this system")
-            claims[vertex, powers] = _number(value, powers)
-    if not claims:
-        raise InputError("there is nothing to check: the moments are empty")
-    return claims
+    given = keyed_moments(moments, system.dimension, system._labels)
+    return {key: _number(value, key[1]) for key, value in given.items()}
 
 
 def _number(value: Any, powers: tuple[int, ...]) -> Any:
     if isinstance(value, (Enclosure, sympy.Rational)):
         return value
     with reading(f"the moment {powers}"):
-        # A claimed moment may be measured data, so a float is taken as it is.
-        number = expression(repr(float(value)) if isinstance(value, float) else value)
+        number = measured(value)
         if number.free_symbols:
             raise InputError("the chaos game needs numbers; give the parameters values with subs")
     return number

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import exactifs as ei
-from exactifs.cli import integrals, missing, moments
+from exactifs.cli import integrals, inverse, missing, moments
 from exactifs.cli.options import check_output
 
-COMMANDS = (*moments.COMMANDS, *integrals.COMMANDS, *missing.COMMANDS)
+COMMANDS = (*moments.COMMANDS, *integrals.COMMANDS, *missing.COMMANDS, *inverse.COMMANDS)
 
 
 def build_parser() -> ArgumentParser:

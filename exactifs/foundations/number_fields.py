@@ -80,7 +80,7 @@ class NumberField:
                 return False
             return self._extend(constant, [-radicand, *[fmpq_poly()] * (constant.exp.q - 1)])
         polynomial = _rational_polynomial(constant)
-        if polynomial is None:
+        if polynomial is None or polynomial.degree() * polynomial.numer().height_bits() > 4000:
             return False
         monic = polynomial / polynomial.leading_coefficient()
         return self._extend(constant, [fmpq_poly([c]) for c in monic.coeffs()[:-1]])

@@ -5,6 +5,7 @@ without ``*``), signs, and powers, which group to the right.
 """
 
 import difflib
+import numbers
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -80,6 +81,13 @@ def expression(value: Any, names: Mapping[str, sympy.Expr] | None = None) -> sym
     result = checked(result)
     check_size(result)
     return result
+
+
+def measured(value: Any) -> sympy.Expr:
+    """As ``expression``, but a float is data: it is the shortest decimal that gives it back."""
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+        return from_decimal(Decimal(str(value)))
+    return value if isinstance(value, sympy.Rational) else expression(value)
 
 
 def parse(text: str, names: Mapping[str, sympy.Expr]) -> Any:
@@ -241,12 +249,12 @@ class _Parser:
             ):
                 self.fail("Piecewise takes pairs, as in Piecewise((x, x < 1), (1, True))")
             return sympy.Piecewise(*[(self.number(value), when) for value, when in pairs])
-        numbers = [self.number(argument) for argument in arguments]
-        if name in _GROWING and magnitude(numbers[0]) > limits.FUNCTION_ARGUMENT:
+        values = [self.number(argument) for argument in arguments]
+        if name in _GROWING and magnitude(values[0]) > limits.FUNCTION_ARGUMENT:
             raise LimitError(
                 f"the argument of {name} is too large: the limit is {limits.FUNCTION_ARGUMENT:,}"
             )
-        return _FUNCTIONS[name](*numbers)
+        return _FUNCTIONS[name](*values)
 
 
 def suggestion(name: str, known: Collection[str]) -> str:

@@ -43,7 +43,7 @@ class MomentTable(Tabular):
     Iterating gives the values in the order of ``keys()``.
     """
 
-    system: System
+    system: Any  # a System, or for the moments of data a description of their source
     order: int
     _values: dict[Key, Any]
     _vertex: int | None = None
@@ -72,7 +72,7 @@ class MomentTable(Tabular):
         return (value for _, value in self.items())
 
     def __len__(self) -> int:
-        return len(self._vertices) or len(self._values) // self.system._model.vertices
+        return len(self._vertices) or len(self._values) // (len(self.system._labels) or 1)
 
     def __getitem__(self, index: Any) -> Any:
         if self._vertices:

@@ -1,6 +1,6 @@
-"""A user's own list of moments on the line, and Chebyshev's algorithm on it."""
+"""A user's own moments: reading them, and Chebyshev's algorithm."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -9,6 +9,8 @@ import sympy
 from exactifs.foundations.enclosure import Enclosure
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.fields import Field
+from exactifs.foundations.polynomials import monomials
+from exactifs.moment_theory.relations import Key
 from exactifs.foundations.printing import brief
 from exactifs.moment_theory.result import MomentTable
 from exactifs.systems.reading import Reader, listed
@@ -26,6 +28,29 @@ def exact_sequence(moments: Any) -> list[sympy.Expr]:
         if values[-1].free_symbols:
             raise InputError(f"g_{n}, {brief(values[-1])}, is not a number")
     return values
+
+
+def keyed_moments(moments: Any, dimension: int, labels: Sequence[Any]) -> dict[Key, Any]:
+    """Index a result, a list by total degree, or a dictionary; on a graph, one for each vertex."""
+    if getattr(moments, "_steps", ()):
+        raise InputError("this takes raw moments, not central or complex ones or cumulants")
+    vertices = list(moments.keys()) if labels and hasattr(moments, "keys") else []
+    if labels and not (vertices and set(vertices) <= set(labels)):
+        raise InputError(f"on a graph, give the moments by vertex: {labels}")
+    found = {}
+    for vertex, part in [(labels.index(v), moments[v]) for v in vertices] or [(0, moments)]:
+        if isinstance(part, (Mapping, MomentTable)):
+            pairs = [(k if isinstance(k, tuple) else (k,), g) for k, g in part.items()]
+        else:
+            values = listed(part, "moments")
+            pairs = list(zip(monomials(dimension, len(values)), values))
+        for powers, value in pairs:
+            if len(powers) != dimension or not all(type(n) is int and n >= 0 for n in powers):
+                raise InputError(f"{powers} is not the index of a moment in {dimension} dimension(s)")
+            found[vertex, powers] = value
+    if not found:
+        raise InputError("the moments are empty")
+    return found
 
 
 def chebyshev(g: Sequence[Any], field: Field) -> Iterator[tuple[list[Any], Any, Any]]:

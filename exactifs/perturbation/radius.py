@@ -45,8 +45,9 @@ def centres(c: Sequence[arb]) -> list[arb]:
 def ratios(c: Sequence[arb]) -> Points:
     """Return points (l, r_l) that tend to 1/R, from exact midpoints with true zeros.
 
-    Plain ratios serve if one singularity dominates, allowing for regular gaps. For two, such as
-    a conjugate pair, the ratio of Mercer and Roberts (1990) does, whichever is smoother.
+    Plain ratios serve if one singularity dominates, allowing for regular gaps. A conjugate pair
+    needs the ratio of Mercer and Roberts (1990), and a pair at R and -R every other term. The
+    smoothest of the three is taken.
     """
     places = [k for k in range(len(c) // 4, len(c)) if not c[k].is_zero()]
     stride = gcd(*[b - a for a, b in pairwise(places)])
@@ -56,8 +57,9 @@ def ratios(c: Sequence[arb]) -> Points:
     plain = [(k, d[k] / d[k - stride]) for k in sorted(d) if k - stride in d]
     minors = {k: d[k] * d[k - 2 * stride] - d[k - stride] ** 2 for k in d if k - 2 * stride in d}
     paired = [(k, minors[k] / minors[k - stride]) for k in sorted(minors) if k - stride in minors]
+    alternate = [(k, d[k] / d[k - 2 * stride]) for k in list(d)[::2][::-1] if k - 2 * stride in d]
     options = []
-    for points, power in ((plain, stride), (paired, 2 * stride)):
+    for points, power in ((plain, stride), (paired, 2 * stride), (alternate, 2 * stride)):
         sizes = [(k, abs(r).root(power).mid()) for k, r in points if r.is_finite() and r != 0]
         if len(sizes) >= 4:
             options.append(sizes)
@@ -144,7 +146,7 @@ def estimate_radius(c: Sequence[arb]) -> Radius:
     if len(points) >= 6:
         for name, powers in MODELS.items():
             figures[name] = 1 / fit(points, powers)
-            shorter = [1 / fit(points[: -(len(points) // k)], powers) for k in (3, 4, 8)]
+            shorter = [1 / fit(points[: -max(len(points) // k, 1)], powers) for k in (3, 4, 8)]
             drifts[name] = max(abs(figures[name] - r).mid() for r in shorter)
         figures["Thiele's fraction"] = 1 / thiele(points)
     figures = {name: r.mid() for name, r in figures.items() if 0 < r * points[-1][1] < 100}

@@ -1,0 +1,88 @@
+"""Solving a chart, and turning its real solutions into maps and probabilities."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import prod
+from typing import Any, NamedTuple
+
+import sympy
+
+from exactifs.foundations.exceptions import PrecisionError
+from exactifs.foundations.fields import AlgebraicNumbers, exact_field
+from exactifs.foundations.signs import sign
+from exactifs.foundations.symbols import substitute
+from exactifs.identification.charts import Chart, Target
+from groebner.solving import Solutions
+
+Solver = Callable[[Sequence[Any], Sequence[sympy.Symbol]], Solutions]
+
+
+class Map(NamedTuple):
+    """The map a x + b, with probability p."""
+
+    a: sympy.Expr
+    b: sympy.Expr
+    p: sympy.Expr
+
+
+def decided(value: sympy.Expr) -> int:
+    side = sign(value)
+    if side is None:
+        raise PrecisionError("the sign of an algebraic number in a solution could not be decided")
+    return side
+
+
+def tidy(value: sympy.Expr) -> sympy.Expr:
+    """Return the normal form of a number of small degree, and leave others as they are."""
+    field = exact_field([value])
+    return field.to_sympy(field(value)) if isinstance(field, AlgebraicNumbers) else value
+
+
+def solve_chart(chart: Chart, solve: Solver) -> Solutions:
+    """Solve with one more unknown, the inverse of all that must not vanish."""
+    t, symbols = sympy.Symbol("t"), chart.ring.symbols
+    for nonzero in (chart.nonzero, [*chart.nonzero, *chart.reduced]):
+        system = [f.as_expr() for f in chart.equations]
+        system.append(t * prod(nonzero, start=chart.ring(1)).as_expr() - 1)
+        found = solve(system, [t, *symbols[: len(symbols) - chart.hidden]])
+        if found.dimension <= 0:
+            break
+    return found
+
+
+def real_maps(
+    chart: Chart, found: Solutions, target: Target, count: int, solve: Solver
+) -> Iterator[list[Map]]:
+    """Yield the maps of each real solution; where only a^2 is known, a is its positive root."""
+    for atoms in _atoms(chart, found, count, solve):
+        if not chart.squares or all(decided(u) >= 0 for u, _, _ in atoms):
+            slopes = [tidy(sympy.sqrt(u)) if chart.squares else u for u, _, _ in atoms]
+            yield [
+                Map(a, tidy(c + (1 - a) * target.mean), p) for a, (_, c, p) in zip(slopes, atoms)
+            ]
+
+
+def _atoms(chart: Chart, found: Solutions, count: int, solve: Solver) -> Iterator[list[Any]]:
+    def evaluated(atom: Sequence[Any], values: dict[Any, Any]) -> list[sympy.Expr]:
+        return [tidy(substitute(f.as_expr(), values)) for f in atom]
+
+    hidden = chart.ring.symbols[len(chart.ring.symbols) - chart.hidden :]
+    if not hidden:
+        for solution in found.real:
+            yield [evaluated(atom, solution.as_dict()) for atom in chart.atoms]
+    elif count == 2:
+        # c^2 = e0 + e1 c, and the masses give c the mean 0.
+        for solution in found.real:
+            values, e0, e1 = solution.as_dict(), solution[1], solution[2]
+            if decided(e1**2 + 4 * e0) > 0:
+                root = sympy.sqrt(tidy(e1**2 + 4 * e0))
+                ends = [((1 - s * e1 / root) / 2, (e1 + s * root) / 2) for s in (-1, 1)]
+                yield [evaluated(chart.atoms[0], values | dict(zip(hidden, end))) for end in ends]
+    elif found.real:
+        s = sympy.Symbol("s")
+        groups: dict[Any, list[Any]] = {}
+        linking = [*[f.as_expr() for f in chart.linking], s * chart.reduced[0].as_expr() - 1]
+        variables = found.basis.variables
+        for solution in solve([*found.basis.exprs, *linking], [*variables, s, *hidden]).real:
+            atom = evaluated(chart.atoms[0], solution.as_dict())
+            groups.setdefault(solution[: len(variables)], []).append(atom)
+        yield from (atoms for atoms in groups.values() if len(atoms) == count)

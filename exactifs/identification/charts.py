@@ -1,0 +1,211 @@
+"""Polynomial systems whose solutions are the affine IFS with given moments.
+
+About the mean, a map is y -> a y + c, and invariance says that the measure nu with mass p_i at
+the point (a_i, c_i) gives Q_n(a, c) = E (a Y + c)^n the integral mu_n. If the odd moments vanish,
+only a^2 appears. So let u be a^2 in that case, and a otherwise.
+
+A chart describes the points by the algebra of functions on them, so that all orderings of the
+maps are one solution, and describes the masses by nu's integrals of a basis of that algebra.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+from math import comb
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+
+class Target(NamedTuple):
+    mean: sympy.Rational
+    central: list[sympy.Rational]
+
+    @property
+    def symmetric(self) -> bool:
+        return not any(self.central[1::2])
+
+    def weights(self, n: int, squares: bool) -> dict[tuple[int, int], sympy.Rational]:
+        """Return Q_n, by its powers of u and c."""
+        terms = ((k, comb(n, k) * self.central[k]) for k in range(n + 1))
+        return {(k // 2 if squares else k, n - k): w for k, w in terms if w}
+
+
+class Chart(NamedTuple):
+    """Equations and quantities that must not vanish, in the generators of ``ring``.
+
+    ``atoms`` gives (u, c, p) for each map. If the chart hides the order of the maps it has one
+    atom, made of the ring's last ``hidden`` generators, and ``linking`` ties that to the rest.
+    """
+
+    ring: Any
+    squares: bool
+    equations: list[Any]
+    nonzero: list[Any]
+    atoms: list[tuple[Any, Any, Any]]
+    hidden: int = 0
+    linking: Sequence[Any] = ()
+    reduced: Sequence[Any] = ()  # not zero where the points are different
+
+
+def _ring(names: Sequence[str]) -> Any:
+    return sympy.ring(list(names), sympy.QQ)[0]
+
+
+def _not_isometry(u: Any, squares: bool) -> Any:
+    return 1 - u if squares else 1 - u * u
+
+
+def listed(target: Target, ring: Any, atoms: list[tuple[Any, Any, Any]], squares: bool) -> Chart:
+    """Return the chart for maps that are told apart."""
+
+    def power(f: Any, n: int) -> Any:
+        return f**n if n else 1  # SymPy's rings refuse 0^0
+
+    def moment(n: int) -> Any:
+        weights = target.weights(n, squares).items()
+        return sum(p * power(u, i) * power(c, j) * w for u, c, p in atoms for (i, j), w in weights)
+
+    equations = [moment(n) - target.central[n] for n in range(1, len(target.central))]
+    nonzero = [f for u, _, p in atoms for f in (_not_isometry(u, squares), p) if not f.is_ground]
+    # A sum of squares is zero at a real solution only if the two maps count as equal.
+    k = 2 if target.symmetric and not squares else 1
+    gaps = [
+        (u**k - v**k) ** 2 + (c - d) * (c - d) for (u, c, _), (v, d, _) in combinations(atoms, 2)
+    ]
+    return Chart(ring, squares, equations, list(dict.fromkeys(nonzero)), atoms, reduced=gaps)
+
+
+def explicit_charts(
+    target: Target,
+    count: int,
+    equal_slopes: bool,
+    probabilities: Sequence[sympy.Rational] | None,
+    orientation_preserving: bool,
+    support: tuple[sympy.Rational, sympy.Rational] | None,
+) -> list[Chart]:
+    """Return charts with one atom for each map, fixing what the user knows.
+
+    With known ends, some map takes an end of the support to the left end, and another takes one
+    to the right end. That fixes their shifts.
+    """
+    squares = target.symmetric and support is None
+    # Reflections make every slope of a symmetric measure's system positive, if its ends match.
+    upright = orientation_preserving or (target.symmetric and sum(support or ()) == 2 * target.mean)
+    slopes = ["u"] * count if equal_slopes else [f"u{i}" for i in range(count)]
+    shifts = [f"c{i}" for i in range(2 if support else 0, count)]
+    masses = [] if probabilities else [f"p{i}" for i in range(count - 1)]
+    ring = _ring([*masses, *shifts, *dict.fromkeys(slopes)])
+    named = dict(zip(map(str, ring.symbols), ring.gens))
+    u = [named[name] for name in slopes]
+    options = [[named[name] for name in masses] + [1 - sum(named[name] for name in masses)]]
+    if probabilities:
+        ends = _end_orders(probabilities) if support else [probabilities]
+        options = [[ring(p) for p in order] for order in ends]
+    starts: list[list[Any]] = [[]]
+    if support:
+        left, right = (end - target.mean for end in support)
+        signs = [(0, 0)] if upright else product((0, 1), repeat=2)
+        starts = [
+            [left - u[0] * (left, right)[i], right - u[1] * (right, left)[j]] for i, j in signs
+        ]
+    return [
+        listed(target, ring, list(zip(u, start + [named[name] for name in shifts], p)), squares)
+        for p in options
+        for start in starts
+    ]
+
+
+def _end_orders(probabilities: Sequence[Any]) -> list[tuple[Any, ...]]:
+    """Return the different ways to give the two end maps their probabilities."""
+    orders = []
+    for pair in combinations(range(len(probabilities)), 2):
+        rest = sorted(p for k, p in enumerate(probabilities) if k not in pair)
+        orders += [(*[probabilities[k] for k in ends], *rest) for ends in (pair, pair[::-1])]
+    return list(dict.fromkeys(orders))
+
+
+def collinear_chart(target: Target, count: int, equal_slopes: bool) -> Chart:
+    """Return the chart where u = v + w c and the c are the roots of one polynomial."""
+    names = [f"m{k}" for k in range(2, count)] + [f"e{k}" for k in range(count)]
+    ring = _ring([*names, "v", *([] if equal_slopes else ["w"]), "p", "c"])
+    *_, p, c = gens = ring.gens
+    integrals, lower = [ring(1), ring(0), *gens[: count - 2]], gens[count - 2 : 2 * count - 2]
+    v, w = gens[2 * count - 2], ring(0) if equal_slopes else gens[2 * count - 1]
+    rows = [[ring(int(i == j + 1)) for j in range(count - 1)] + [lower[i]] for i in range(count)]
+    times_c = DomainMatrix(rows, (count, count), ring.to_domain())
+    times_u = DomainMatrix.eye(count, times_c.domain) * v + times_c * w
+    basis = [times_c**k for k in range(count)]
+    values = [c**k for k in range(count)]
+    return _algebra_chart(target, times_u, times_c, basis, integrals, values, (v + w * c, c, p), 2)
+
+
+def triangle_chart(target: Target) -> Chart:
+    """Return the chart of three points not in line, whose algebra has the basis 1, u, c."""
+    ring = _ring(["m", "a1", "a2", "b1", "b2", "c1", "c2", "p", "u", "c"])
+    m, a1, a2, b1, b2, c1, c2, p, u, c = ring.gens
+    # Associativity fixes the constant terms of u^2, u c and c^2.
+    uu = [b1 * a2 + b2**2 - a1 * b2 - a2 * c2, a1, a2]
+    uc = [a2 * c1 - b1 * b2, b1, b2]
+    cc = [b2 * c1 + b1**2 - c2 * b1 - c1 * a1, c1, c2]
+    zero, one = ring(0), ring(1)
+    times_u, times_c = (
+        DomainMatrix(columns, (3, 3), ring.to_domain()).transpose()
+        for columns in ([[zero, one, zero], uu, uc], [[zero, zero, one], uc, cc])
+    )
+    basis = [times_u**0, times_u, times_c]
+    return _algebra_chart(
+        target, times_u, times_c, basis, [one, m, zero], [one, u, c], (u, c, p), 3
+    )
+
+
+def _algebra_chart(
+    target: Target,
+    times_u: DomainMatrix,
+    times_c: DomainMatrix,
+    basis: list[DomainMatrix],
+    integrals: list[Any],
+    values: list[Any],
+    atom: tuple[Any, Any, Any],
+    hidden: int,
+) -> Chart:
+    """Build a chart from multiplication matrices, nu on the basis, and the basis at one point."""
+    domain, squares, size = times_u.domain, target.symmetric, len(basis)
+    nu, at_point = (DomainMatrix([row], (1, size), domain) for row in (integrals, values))
+    moved = {(0, 0): nu}  # nu(u^i c^j .)
+    for i, j in product(range(len(target.central)), repeat=2):
+        if 0 < i * (1 + squares) + j < len(target.central):
+            moved[i, j] = moved[i, j - 1] * times_c if j else moved[i - 1, j] * times_u
+    equations = [
+        sum(moved[key].to_list()[0][0] * w for key, w in target.weights(n, squares).items())
+        - target.central[n]
+        for n in range(2, len(target.central))
+    ]
+
+    def trace(matrix: DomainMatrix) -> Any:
+        return sum(matrix.diagonal())
+
+    # Both determinants are the square of Vandermonde's, the first times the product of the masses.
+    gram = DomainMatrix.vstack(*[nu * b for b in basis])
+    traces = DomainMatrix([[trace(a * b) for a in basis] for b in basis], (size, size), domain)
+    one = times_u**0
+    isometries = [(one - times_u).det()] + ([] if squares else [(one + times_u).det()])
+    u, c, p = atom
+    linking = [
+        f
+        for m, x in ((times_u, u), (times_c, c))
+        for f in (at_point * m - at_point * x).to_list()[0]
+    ]
+    # The mass of a point is nu of its idempotent, which is traces^-1 times the basis there.
+    adjugate, discriminant = traces.adj_det()
+    linking.append(p * discriminant - (nu * adjugate * at_point.transpose()).to_list()[0][0])
+    return Chart(
+        domain.ring,
+        squares,
+        equations,
+        [gram.det(), *isometries],
+        [atom],
+        hidden,
+        linking,
+        [discriminant],
+    )

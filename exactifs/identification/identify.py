@@ -1,0 +1,297 @@
+"""``identify``: its input, the choice of charts, and its result."""
+
+import re
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+import groebner
+from exactifs.foundations import limits
+from exactifs.foundations.cells import as_formula
+from exactifs.foundations.enclosure import enclose_constant
+from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.printing import to_text
+from exactifs.foundations.progress import progress
+from exactifs.foundations.symbols import substitute
+from exactifs.foundations.tables import Table, Tabular
+from exactifs.hausdorff.conditions import hankel_conditions
+from exactifs.identification import charts
+from exactifs.identification.admissibility import Wishes, in_order, objection, variants
+from exactifs.identification.candidates import Map, Solver, real_maps, solve_chart
+from exactifs.moment_theory.result import MomentTable
+from exactifs.moment_theory.sequences import exact_sequence
+from exactifs.systems.ifs import IFS
+from exactifs.systems.reading import Reader, components, listed
+from groebner.solving import MODULAR
+
+MOST_MAPS, MOST_MOMENTS = 8, 40
+FITTING = "to approximate such moments, use fit_maps or fit_probabilities"
+X = sympy.Symbol("x")
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """A real solution of the equations that is no admissible system."""
+
+    maps: tuple[sympy.Expr, ...]
+    probabilities: tuple[sympy.Expr, ...]
+    reason: str
+
+
+@dataclass(frozen=True, repr=False)
+class Identification(Tabular):
+    """The result of ``identify``.
+
+    ``dimension`` is that of the complex solutions of ``equations`` with no slope 1 or -1, no
+    probability 0 and no equal maps; -1 if there are none. If it is positive, ``family`` defines
+    them, and ``systems`` lists none of its members.
+    """
+
+    moments: tuple[sympy.Rational, ...]
+    n_maps: int
+    dimension: int
+    equations: tuple[sympy.Expr, ...]
+    family: tuple[sympy.Expr, ...]
+    rejected: tuple[Rejected, ...]
+    completeness: str
+    _systems: tuple[IFS, ...]
+    _wishes: Wishes
+    _needed: int
+
+    @property
+    def systems(self) -> list[IFS]:
+        """Each admissible system once, whatever the order of its maps."""
+        return list(self._systems)
+
+    def _table(self) -> Table:
+        entries: list[Any] = [(s, "admissible") for s in self._systems]
+        entries += [(r, f"rejected: {r.reason}") for r in self.rejected]
+        rows = [
+            [k, verdict if i == 0 else "", *[_readable(v) for v in (w.diff(X), _shift(w), p)]]
+            for k, (s, verdict) in enumerate(entries, 1)
+            for i, (w, p) in enumerate(zip(s.maps, s.probabilities))
+        ]
+        order = len(self.moments) - 1
+        notes = [f"{len(self._systems) or 'No'} admissible system(s)."]
+        if self.dimension > 0:
+            notes = [f"The solutions form a family of dimension {self.dimension}, on which:"]
+            notes += [f"{to_text(f)} = 0" for f in self.family]
+        if order < self._needed:
+            notes.append(f"Finitely many solutions need moments up to g_{self._needed} at least.")
+        inputs = {"result": "identification", "moments": list(map(to_text, self.moments))}
+        return Table(
+            f"Systems of {self.n_maps} maps a x + b with the given g_0 .. g_{order}",
+            ("solution", "verdict", "a", "b", "p"),
+            rows,
+            [*notes, f"That none is missing is {self.completeness}."],
+            {**inputs, "n_maps": self.n_maps},
+        )
+
+
+def _shift(w: sympy.Expr) -> sympy.Expr:
+    return substitute(w, {X: sympy.S.Zero})
+
+
+def _readable(value: sympy.Expr) -> Any:
+    """Return a value, or an enclosure of it if it would fill a page."""
+    return value if len(as_formula(value, None).text) < 200 else enclose_constant(value, 15)
+
+
+def identify(
+    moments: Any,
+    n_maps: int,
+    *,
+    equal_slopes: bool = False,
+    probabilities: Any = None,
+    orientation_preserving: bool = False,
+    support: Any = None,
+    engine: str = "auto",
+    time_limit: Any = None,
+) -> Identification:
+    """Return every IFS of ``n_maps`` affine maps on the line with the moments g_0, g_1, ...
+
+    Admissible means |a| < 1, p > 0 and no two maps equal. For a symmetric measure, a map and its
+    reflection count as equal. The keywords state what is known, and make hard cases tractable;
+    ``support`` is the pair of ends. ``engine`` and ``time_limit`` are those of ``groebner``.
+
+    >>> cantor = [1, "1/2", "3/8", "5/16", "87/320", "31/128"]
+    >>> found = identify(cantor, 2, orientation_preserving=True)
+    >>> [s.maps for s in found.systems]
+    [(x/3, x/3 + 2/3)]
+    """
+    count = limits.whole_number(n_maps, "n_maps", 2, MOST_MAPS)
+    g = _read_moments(moments)
+    wishes = _read_wishes(count, equal_slopes, probabilities, orientation_preserving, support)
+    needed = 3 * count - 1 - (count - 1) * (bool(equal_slopes) + (probabilities is not None))
+    needed -= 2 * (support is not None)
+    if len(g) < max(needed, 3):
+        raise InputError(
+            f"too few moments: there are {needed} unknowns, so g_0 .. g_{max(needed, 2)} are "
+            f"needed, and these stop at g_{len(g) - 1}"
+        )
+    test = hankel_conditions(g, wishes.support or ("-oo", "oo"))
+    if not test:
+        where = " with that support" if wishes.support else ""
+        raise InputError(f"these are the moments of no measure{where}. {test}; {FITTING}")
+    central = [
+        sum(sympy.binomial(n, k) * g[k] * (-g[1]) ** (n - k) for k in range(n + 1))
+        for n in range(len(g))
+    ]
+    if central[2] == 0:
+        raise InputError(f"the measure is a point mass: any maps that fix {g[1]} have it")
+    target = charts.Target(g[1], central)
+
+    with progress("Gröbner bases", None) as advance:
+        solve = _solver(engine, time_limit, advance)
+        dimension = -1
+        proofs: set[str] = set()
+        solutions: list[list[Map]] = []
+        for chart in _charts(target, count, wishes):
+            found = solve_chart(chart, solve)
+            dimension, proofs = max(dimension, found.dimension), proofs | {found.completeness}
+            if found.dimension == 0:
+                solutions += real_maps(chart, found, target, count, solve)
+        equations, unknowns = moment_equations(g, count)
+        family = _family(equations, unknowns, wishes, solve) if dimension > 0 else ()
+
+    accepted: dict[tuple[Map, ...], None] = {}
+    rejected: dict[Rejected, None] = {}
+    for maps in (in_order(maps, target) for maps in solutions):
+        if reason := objection(maps, target, wishes):
+            rejected[
+                Rejected(tuple(a * X + b for a, b, _ in maps), tuple(w.p for w in maps), reason)
+            ] = None
+        else:
+            accepted.update(dict.fromkeys(map(tuple, variants(maps, target, wishes))))
+    completeness = proofs.pop() if len(proofs) == 1 else MODULAR
+    return Identification(
+        tuple(g), count, dimension, equations, family, tuple(rejected), completeness,
+        tuple(map(_system, accepted)), wishes, needed,
+    )  # fmt: skip
+
+
+def _system(maps: Sequence[Map]) -> IFS:
+    weights = [w.p for w in maps[:-1]]
+    return IFS([a * X + b for a, b, _ in maps], [*weights, 1 - sum(weights)])
+
+
+def _read_moments(moments: Any) -> list[sympy.Expr]:
+    given = moments if isinstance(moments, MomentTable) else listed(moments, "moments")
+    # Exact decimals grow longer with the order; rounded ones stop at the same digit.
+    texts = [str(v).strip() for v in given if isinstance(v, (str, float, Decimal, sympy.Float))]
+    texts = [text.rstrip("0") for text in texts if re.fullmatch(r"-?\d*\.\d+", text)]
+    places = Counter(len(text.partition(".")[2]) for text in texts)
+    figures = Counter(len(text.replace(".", "").lstrip("-0")) for text in texts)
+    if any(max(c) >= 4 and (c[max(c)] > 1 or max(c) > 14) for c in (places, figures) if c):
+        raise InputError(
+            f"the moments look like rounded decimals, and identification needs exact ones; "
+            f"{FITTING}. If they are exact, write them as fractions"
+        )
+    try:
+        g = exact_sequence(given)
+    except InputError as error:
+        raise InputError(f"{error}; {FITTING}") from None
+    if not all(value.is_Rational for value in g):
+        raise UnsupportedError(f"identification needs rational moments; {FITTING}")
+    if g[0] != 1:
+        raise InputError("the list must start with g_0 = 1")
+    if len(g) > MOST_MOMENTS + 1:
+        raise LimitError(f"there are too many moments: the limit is g_{MOST_MOMENTS}")
+    return g
+
+
+def _read_wishes(
+    count: int, equal: bool, probabilities: Any, preserving: bool, support: Any
+) -> Wishes:
+    reader, weights, ends = Reader([], True, []), None, None
+    if probabilities is not None:
+        given = (
+            [sympy.Rational(1, count)] * count
+            if str(probabilities) == "equal"
+            else components(probabilities, "probabilities")
+        )
+        weights = tuple(reader.real(p, "a probability") for p in given)
+        if (
+            len(weights) != count
+            or not all(p.is_Rational and p > 0 for p in weights)
+            or sum(weights) != 1
+        ):
+            raise InputError(f"probabilities must be {count} positive rationals that sum to 1")
+    if support is not None:
+        (ends,) = reader.box(support, 1)
+        if not all(end.is_Rational for end in ends):
+            raise InputError("the ends of the support must be rational")
+    return Wishes(bool(equal), weights, bool(preserving), ends)
+
+
+def _charts(target: charts.Target, count: int, wishes: Wishes) -> list[charts.Chart]:
+    """Cover the admissible solutions.
+
+    Points on a line c = constant need no chart: c would be 0, and the variance would shrink.
+    """
+    if wishes.probabilities or wishes.support or (count > 3 and not wishes.equal_slopes):
+        return charts.explicit_charts(target, count, *wishes)
+    collinear = charts.collinear_chart(target, count, wishes.equal_slopes)
+    return (
+        [collinear]
+        if count == 2 or wishes.equal_slopes
+        else [collinear, charts.triangle_chart(target)]
+    )
+
+
+def _solver(engine: str, time_limit: Any, advance: Any) -> Solver:
+    if time_limit is not None and not (hasattr(time_limit, "__float__") and time_limit > 0):
+        raise InputError("time_limit must be a positive number of seconds")
+    start = time.monotonic()
+
+    def solve(system: Sequence[Any], variables: Sequence[sympy.Symbol]) -> Any:
+        left = time_limit and max(float(time_limit) - (time.monotonic() - start), 1e-9)
+        try:
+            return groebner.solve(
+                system, variables, engine=engine, time_limit=left, progress=advance
+            )
+        except groebner.TimeLimitError:
+            raise LimitError(
+                f"the time limit of {time_limit} s has passed; more moments, equal_slopes=, "
+                "probabilities= or support= make the problem easier"
+            ) from None
+        except groebner.GroebnerError as error:
+            raise UnsupportedError(str(error)) from None
+
+    return solve
+
+
+def moment_equations(g: Sequence[sympy.Expr], count: int) -> tuple[tuple[sympy.Expr, ...], Any]:
+    """Return the polynomials that invariance sets to zero, and their unknowns (a, b, p)."""
+    a, b, p = (sympy.symbols(f"{letter}1:{count + 1}") for letter in "abp")
+    equations = tuple(
+        sympy.Add(
+            -g[n],
+            *[
+                sympy.binomial(n, k) * g[k] * p[i] * a[i] ** k * b[i] ** (n - k)
+                for i in range(count)
+                for k in range(n + 1)
+            ],
+        )
+        for n in range(len(g))
+    )
+    return equations, (a, b, p)
+
+
+def _family(
+    equations: Sequence[sympy.Expr], unknowns: Any, wishes: Wishes, solve: Solver
+) -> tuple[sympy.Expr, ...]:
+    """Return equations for the family: for two free maps a Gröbner basis, without |a| = 1."""
+    a, b, p = unknowns
+    system = [*equations, *[slope - a[0] for slope in a[1:] if wishes.equal_slopes]]
+    system += [weight - value for weight, value in zip(p, wishes.probabilities or ())]
+    if len(a) > 2 or wishes.support or len(equations) < 6:
+        return tuple(system)
+    t = sympy.Symbol("t")
+    found = solve([*system, t * (1 - a[0] ** 2) * (1 - a[1] ** 2) - 1], [t, *b, *a, *p])
+    return tuple(found.basis.eliminate([t]).exprs)

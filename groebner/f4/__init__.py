@@ -1,0 +1,1 @@
+"""Faugère's F4 algorithm modulo primes, lifted to the rationals."""

@@ -1,0 +1,43 @@
+"""Monomials packed in integers, so that + multiplies them and < compares them."""
+
+from groebner.exceptions import GroebnerError
+from groebner.polynomials import Exponents, Order, key
+
+WIDTH = 16
+FIELD = (1 << WIDTH) - 1
+
+
+class Packing:
+    """The high fields hold the key of the order, and the low ones the plain exponents.
+
+    Each field keeps its top bit clear, as a guard against borrowing.
+    """
+
+    def __init__(self, order: Order) -> None:
+        self.order, self.n = order, len(order[0])
+        self.ones = sum(1 << WIDTH * k for k in range(self.n))
+        self.guards = self.ones << WIDTH - 1
+        self.low = (1 << WIDTH * self.n) - 1
+
+    def pack(self, exponents: Exponents) -> int:
+        if sum(exponents) >> WIDTH - 2:
+            raise GroebnerError("the degree grew too large")
+        packed = 0
+        for field in (*key(self.order, exponents), *exponents):
+            packed = packed << WIDTH | field
+        return packed
+
+    def unpack(self, monomial: int) -> Exponents:
+        return tuple(monomial >> WIDTH * k & FIELD for k in reversed(range(self.n)))
+
+    def degree(self, plain: int) -> int:
+        return plain * self.ones >> WIDTH * (self.n - 1) & FIELD
+
+    def divides(self, a: int, b: int) -> bool:
+        return (b | self.guards) - a & self.guards == self.guards
+
+    def lcm(self, a: int, b: int) -> int:
+        """Return the least common multiple of plain exponents."""
+        larger = (a | self.guards) - b & self.guards
+        mask = larger - (larger >> WIDTH - 1)
+        return a & mask | b & ~mask

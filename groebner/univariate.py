@@ -1,0 +1,121 @@
+"""The rational univariate representation of finitely many points (Rouillier 1999)."""
+
+import random
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
+from typing import Any, NamedTuple
+
+from flint import fmpq_poly, fmpz, fmpz_poly, nmod_mat, nmod_poly
+
+from groebner import lifting
+from groebner.clock import Clock
+from groebner.polynomials import Exponents, Polynomial, integral, stepped
+from groebner.quotient import Quotient
+
+
+class Representation(NamedTuple):
+    """The points x_i = numerators[i](t) / f'(t), at the simple roots t of f.
+
+    t is the linear form with these ``weights``, and ``eliminants[i]`` vanishes at x_i.
+    """
+
+    weights: list[int]
+    f: fmpq_poly
+    numerators: list[fmpq_poly]
+    eliminants: list[fmpq_poly]
+
+
+def represent(quotient: Quotient, tries: int, clock: Clock) -> Representation | None:
+    """Return None if no linear form that is tried separates the points, or one is multiple."""
+    size, whole = len(quotient.standard), [m.numer_denom() for m in quotient.matrices]
+    primes = (p for p in lifting.primes(62, size) if all(d % p for _, d in whole))
+
+    def image(weights: list[int], p: int) -> list[int] | None:
+        clock.tick()
+        matrices = [nmod_mat(m, p) * pow(int(d % p), -1, p) for m, d in whole]
+        form = sum((w * m for w, m in zip(weights, matrices)), matrices[0] * 0)
+        f = form.charpoly()
+        if f.gcd(f.derivative()).degree() > 0:
+            return None
+        powers = [nmod_mat(size, 1, [int(k == 0) for k in range(size)], p)]
+        while len(powers) < size:
+            powers.append(form * powers[-1])
+        left, right = (
+            nmod_mat([v.entries() for v in vectors], p).transpose()
+            for vectors in (powers, [m * powers[0] for m in matrices])
+        )
+        rows = left.solve(right).transpose().tolist()
+        numerators = [nmod_poly(row, p) * f.derivative() % f for row in rows]
+        return [
+            int(g[k])
+            for g in (f, *numerators, *[m.charpoly() for m in matrices])
+            for k in range(size)
+        ]
+
+    weights = next((w for w in islice(_forms(len(whole)), tries) if image(w, next(primes))), None)
+    if weights is None:
+        return None
+    lift, values = lifting.Lift(), None
+    while True:
+        images = {
+            p: found for p in islice(primes, 1 + lift.count // 4) if (found := image(weights, p))
+        }
+        if (
+            images
+            and values
+            and all(lifting.agrees(values, p, found) for p, found in images.items())
+        ):
+            break
+        if images:
+            lift.add(list(images), list(images.values()))
+            values = lift.rationals()
+    f, *rest = (fmpq_poly(values[k : k + size]) for k in range(0, len(values), size))
+    top, n = fmpq_poly([1]).left_shift(size), len(whole)
+    return Representation(weights, f + top, rest[:n], [g + top for g in rest[n:]])
+
+
+def _forms(n: int) -> Iterator[list[int]]:
+    yield [int(k == n - 1) for k in range(n)]
+    generator = random.Random(n)
+    for reach in count(1):
+        yield [generator.randint(-3 * reach**2, 3 * reach**2) for _ in range(n)]
+
+
+def solves(found: Representation, equations: Sequence[Polynomial], clock: Clock) -> bool:
+    """Substitute exactly: each equation, cleared of denominators, must be a multiple of f."""
+    parts, common = [found.f.derivative(), *found.numerators], fmpz(1)
+    for part in parts:
+        common = common.lcm(part.denom())
+    below, *above = ((part * common).numer() for part in parts)
+
+    def value(terms: dict[Exponents, Any], degree: int) -> fmpz_poly:
+        """Horner's rule for the form of this degree: split off one variable, or the denominator."""
+        if not terms:
+            return fmpz_poly()
+        if degree == 0:
+            return fmpz_poly([*terms.values()])
+        clock.tick()
+        axis = max(range(len(above)), key=lambda k: sum(m[k] > 0 for m in terms))
+        if not any(m[axis] for m in terms):
+            return below**degree * value(terms, 0)
+        holding = {stepped(m, axis, -1): c for m, c in terms.items() if m[axis]}
+        rest = {m: c for m, c in terms.items() if not m[axis]}
+        return above[axis] * value(holding, degree - 1) + value(rest, degree)
+
+    f = found.f.numer()
+    if max(max(map(sum, g)) for g in equations) > 400:  # too deep to recurse: reduce as we go
+        return all(_reduced_value(g, found) == 0 for g in equations)
+    return all(value(integral(g), max(map(sum, g))) % f == 0 for g in equations)
+
+
+def _reduced_value(g: Polynomial, found: Representation) -> fmpq_poly:
+    inverse = found.f.derivative().xgcd(found.f)[1]
+    total = fmpq_poly()
+    for monomial, c in g.items():
+        term = fmpq_poly([c])
+        for numerator, power in zip(found.numerators, monomial):
+            x = numerator * inverse % found.f
+            for _ in range(power):
+                term = term * x % found.f
+        total += term
+    return total

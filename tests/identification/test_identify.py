@@ -1,0 +1,127 @@
+import pickle
+
+import pytest
+import sympy
+from examples import probabilities, rationals, x
+from hypothesis import assume, given, settings
+
+import exactifs as ei
+import groebner
+
+R = sympy.Rational
+CANTOR, GENERIC = ei.catalogue["cantor"], ei.IFS(["x/3", "x/4 + 3/4"], ["2/5", "3/5"])
+
+
+def unordered(system):
+    return frozenset(zip(system.maps, system.probabilities))
+
+
+@pytest.mark.parametrize(
+    "system, order, complex_, real, admissible",
+    [
+        *[(CANTOR, k, 8, 8, 8) for k in (5, 6, 7, 8)],
+        (GENERIC, 5, 60, 12, 4),
+        (GENERIC, 6, 6, 6, 2),
+        (GENERIC, 7, 6, 6, 2),
+    ],
+    ids=lambda value: value if isinstance(value, int) else "",
+)
+def test_the_table_of_two_map_solutions(system, order, complex_, real, admissible):
+    g = ei.moments(system, order)
+    found = ei.identify(g, 2, engine="builtin")
+    assert found.dimension == 0 and 2 * len(found.systems) == admissible
+    assert 2 * (len(found.systems) + len(found.rejected)) == real and system in found.systems
+    for other in found.systems:
+        assert all(a in b for a, b in zip(g, ei.moments(other, order, digits=40)))
+    # The thesis's own unknowns, with the maps in order, give the same counts.
+    t, a1, a2, b1, b2, p1, p2 = unknowns = sympy.symbols("t a1 a2 b1 b2 p1 p2")
+    raw = groebner.basis([*found.equations, t * (1 - a1**2) * (1 - a2**2) - 1], unknowns)
+    assert (raw.dimension, raw.degree) == (0, complex_)
+
+
+def test_cantors_four_systems():
+    found = ei.identify(ei.moments(CANTOR, 5), 2)
+    left, right = (x / 3, (1 - x) / 3), ((x + 2) / 3, 1 - x / 3)
+    assert {s.maps for s in found.systems} == {(v, w) for v in left for w in right}
+    assert pickle.loads(pickle.dumps(found)) == found and r"\toprule" in found.to_latex()
+
+
+def test_families():
+    curve = ei.identify(ei.moments(CANTOR, 4), 2)
+    assert curve.dimension == 1 and "g_5" in repr(curve)
+    lebesgue = ei.identify(ei.moments(ei.catalogue["lebesgue"], 6), 2)
+    a1, a2, b1, b2, p1, p2 = unknowns = sympy.symbols("a1 a2 b1 b2 p1 p2")
+    ideal = groebner.basis(lebesgue.family, unknowns)
+    assert lebesgue.dimension == 1 and a1**2 - p1**2 in ideal and a2**2 - p2**2 in ideal
+
+
+@settings(max_examples=12)
+@given(
+    rationals("-3/4", "3/4", 5), rationals("-3/4", "3/4", 5), rationals(1, 2, 3), probabilities(2)
+)
+def test_random_systems_are_recovered(a, b, shift, weights):
+    assume(abs(a) != weights[0] or abs(b) != weights[1])  # those may give Lebesgue measure
+    system = ei.IFS([a * x, b * x + shift], weights)
+    found = ei.identify(ei.moments(system, 7), 2, engine="builtin")
+    assert unordered(system) in map(unordered, found.systems)
+
+
+def test_irrational_slopes():
+    system = ei.IFS(["x/sqrt(5) - 1", "x/sqrt(5) + 1"])
+    found = ei.identify(ei.moments(system, 6), 2, orientation_preserving=True)
+    assert found.systems == [system] and ei.dimension(found.systems[0]) > R(86, 100)
+
+
+def test_options():
+    for order, known in [(4, {"support": (0, 1)}), (5, {"probabilities": "3/5, 2/5"})]:
+        assert ei.identify(ei.moments(GENERIC, order), 2, **known).systems == [GENERIC]
+    flipped = ei.IFS(["(1 - x)/3", "x/4 + 3/4"], ["2/5", "3/5"])
+    g = ei.moments(flipped, 6)
+    assert ei.identify(g, 2, support=(0, 1), probabilities=["2/5", "3/5"]).systems == [flipped]
+    reasons = [r.reason for r in ei.identify(g, 2, orientation_preserving=True).rejected]
+    assert "map 1 reverses orientation" in reasons
+
+
+def test_three_maps_with_equal_slopes_or_known_ends():
+    fifths = ei.IFS(["x/5", "x/5 + 2/5", "x/5 + 4/5"])
+    found = ei.identify(ei.moments(fifths, 10), 3, equal_slopes=True, engine="builtin")
+    assert fifths in found.systems and len(found.systems) == 2
+    uneven = ei.IFS(["x/4", "x/5 + 2/5", "x/6 + 5/6"], "1/2, 1/3, 1/6")
+    g = ei.moments(uneven, 8)
+    assert ei.identify(g, 3, support=(0, 1), orientation_preserving=True).systems == [uneven]
+
+
+def test_cantor_with_three_maps():
+    found = ei.identify(ei.moments(CANTOR, 10), 3, engine="builtin")
+    upright = {s.maps for s in found.systems if all(w.coeff(x) > 0 for w in s.maps)}
+    assert upright == {(x / 3, (x + 6) / 9, (x + 8) / 9), (x / 9, (x + 2) / 9, (x + 2) / 3)}
+    assert len(found.systems) == 16
+    with_ends = ei.identify(ei.moments(CANTOR, 10), 3, support=(0, 1))
+    assert set(with_ends.systems) == set(found.systems)
+
+
+def test_no_solution_is_an_answer():
+    gaussian = ei.identify([1, 0, 1, 0, 3, 0, 15, 0, 105], 2)
+    assert gaussian.dimension == -1 and gaussian.systems == [] and "No admissible" in repr(gaussian)
+
+
+@pytest.mark.parametrize(
+    "moments, cause",
+    [
+        ([1, "1/2", "3/8"], r"g_0 \.\. g_5 are needed"),
+        ([1, "1/2", "1/5", 0, 1, 0], "no measure.*fit_maps"),
+        ([1, 0.5, 0.375, 0.3125, 0.271875, 0.242188], "rounded decimals.*fit_maps"),
+        ([1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 6], "rounded decimals"),
+        ([1, 2, 4, 8, 16, 32], "point mass"),
+        (["1/2", "3/8", "5/16", "87/320", "31/128"], "g_0 = 1"),
+    ],
+)
+def test_refusals(moments, cause):
+    with pytest.raises(ei.InputError, match=cause):
+        ei.identify(moments, 2)
+
+
+def test_exact_decimals_and_the_time_limit():
+    assert len(ei.identify([1, 0.5, 0.375, 0.3125, 0.271875, 0.2421875], 2).systems) == 4
+    with pytest.raises(ei.LimitError, match="time limit"):
+        ei.identify(ei.moments(GENERIC, 9), 3, engine="builtin", time_limit=0.2)
