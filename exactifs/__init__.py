@@ -5,6 +5,10 @@ from exactifs.chaos.validation import validate
 from exactifs.dimensions.attractor import dimension
 from exactifs.dimensions.bounds import UpperBound
 from exactifs.dimensions.exponents import entropy, lyapunov_exponent, measure_dimension
+from exactifs.fitting.collage import fit_probabilities
+from exactifs.fitting.families import dyadic_maps, overlapping_maps
+from exactifs.fitting.polish import fit_maps
+from exactifs.fitting.targets import density_moments, image_moments, orbit_moments, sample_moments
 from exactifs.foundations.enclosure import Enclosure
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import (
@@ -24,12 +28,16 @@ from exactifs.identification.identify import identify
 from exactifs.integration.distribution import cdf, mass
 from exactifs.integration.integrate import integrate
 from exactifs.integration.iterates import transfer_iterate
+from exactifs.interpolation.curves import box_counting
+from exactifs.interpolation.fit import fit_interpolation
+from exactifs.interpolation.function import fractal_interpolation
 from exactifs.moment_theory.derivatives import moment_derivatives
 from exactifs.moment_theory.matrices import moment_operator
 from exactifs.moment_theory.moments import moments
 from exactifs.perturbation.family import perturbation_family
 from exactifs.perturbation.series import perturbation_series
 from exactifs.pictures.plot import plot
+from exactifs.storage.data_files import read_moments, read_points
 from exactifs.systems.catalogue import catalogue
 from exactifs.systems.gifs import GIFS
 from exactifs.systems.graph import GraphIFS
@@ -52,16 +60,24 @@ __all__ = [
     "PrecisionError",
     "UnsupportedError",
     "UpperBound",
+    "box_counting",
     "catalogue",
     "cdf",
     "chaos_game",
+    "density_moments",
     "dimension",
+    "dyadic_maps",
     "entropy",
     "estimate_moments",
+    "fit_interpolation",
+    "fit_maps",
+    "fit_probabilities",
+    "fractal_interpolation",
     "hankel_conditions",
     "hausdorff_bounds",
     "hausdorff_conditions",
     "identify",
+    "image_moments",
     "integrate",
     "lyapunov_exponent",
     "mass",
@@ -70,9 +86,14 @@ __all__ = [
     "moment_derivatives",
     "moment_operator",
     "moments",
+    "orbit_moments",
+    "overlapping_maps",
     "perturbation_family",
     "perturbation_series",
     "plot",
+    "read_moments",
+    "read_points",
+    "sample_moments",
     "transfer_iterate",
     "validate",
 ]

@@ -10,7 +10,7 @@ import exactifs
 LAYERS = [
     "foundations", "systems", "transfer", "moment_theory", "integration", "dimensions",
     "hausdorff", "perturbation", "identification", "fitting", "interpolation", "grids",
-    "distributions", "orthogonal", "chaos", "pictures", "cli",
+    "distributions", "orthogonal", "chaos", "storage", "pictures", "cli",
 ]  # fmt: skip
 
 

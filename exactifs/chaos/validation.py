@@ -1,6 +1,5 @@
 """Checking moments against the chaos game, which shares no method with the recurrences."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
@@ -12,13 +11,11 @@ from exactifs.foundations.cells import Formula
 from exactifs.foundations.enclosure import Enclosure, enclose_constant
 from exactifs.foundations.exceptions import ContractionError, InputError
 from exactifs.foundations.parser import measured, reading
-from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory import moments as exact
 from exactifs.moment_theory.relations import Key
-from exactifs.moment_theory.sequences import keyed_moments
 from exactifs.moment_theory.result import keyed_rows, system_phrase
-from exactifs.systems.reading import is_sequence
+from exactifs.moment_theory.sequences import keyed_moments
 from exactifs.systems.system import System, checked_system
 
 FALSE_ALARM = 1e-4

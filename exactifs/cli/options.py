@@ -1,5 +1,6 @@
 """The options that subcommands share: which system, and where the table goes."""
 
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -53,10 +54,14 @@ def read_system(options: Namespace) -> System:
 
 
 def add_moments(parser: ArgumentParser) -> None:
-    parser.add_argument("values", nargs="+", help="g_0, g_1, ..., with commas or spaces between")
+    parser.add_argument(
+        "values", nargs="+", help="g_0, g_1, ... with commas or spaces between, or a file"
+    )
 
 
-def read_moments(options: Namespace) -> list[str]:
+def read_moments(options: Namespace) -> Any:
+    if len(options.values) == 1 and re.search(r"\.[A-Za-z]+$|^/", options.values[0]):
+        return ei.read_moments(options.values[0])
     return [value for word in options.values for value in split(word) if value]
 
 

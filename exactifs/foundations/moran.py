@@ -34,19 +34,23 @@ def moran_root(ratios: Sequence[arb]) -> arb:
     """Enclose the root of Moran's equation. The ball is NaN if a ratio is not in (0, 1)."""
     if not all(0 < r < 1 for r in ratios):
         return arb.nan()
-    logs = [r.log() for r in ratios]
+    return exponential_root([(arb(1), r.log()) for r in ratios])
+
+
+def exponential_root(terms: Sequence[tuple[arb, arb]]) -> arb:
+    """Enclose the s >= 0 with sum c exp(s rate) = 1, for pairs of c >= 0 and rate < 0."""
     # The sum is convex and decreasing, so Newton's method climbs to the root from 0.
     s = arb(0)
     for _ in range(1000):
-        powers = [(s * log).exp() for log in logs]
-        step = (arb(1) - sum(powers)) / sum(power * log for power, log in zip(powers, logs))
+        parts = [c * (s * rate).exp() for c, rate in terms]
+        step = (arb(1) - sum(parts)) / sum(part * rate for part, (_, rate) in zip(parts, terms))
         s = (s + step).mid()
         if 0 in step:
             break
-    return bracket(lambda t: sum((t * log).exp() for log in logs) - 1, s)
+    return _bracket(lambda t: sum(c * (t * rate).exp() for c, rate in terms) - 1, s)
 
 
-def bracket(decreasing: Callable[[arb], arb], guess: arb) -> arb:
+def _bracket(decreasing: Callable[[arb], arb], guess: arb) -> arb:
     """Enclose the zero of a decreasing function near ``guess`` by a proved change of sign."""
     for bits in range(ctx.prec - 8, 0, -max(8, ctx.prec // 32)):
         lower, upper = (guess - arb(2) ** -bits).mid(), (guess + arb(2) ** -bits).mid()

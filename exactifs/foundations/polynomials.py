@@ -79,6 +79,18 @@ def multiply(f: Polynomial, g: Polynomial, into: Polynomial | None = None) -> Po
     return result
 
 
+def monomial_images(
+    w: Sequence[Polynomial], degree: int, factor: Polynomial
+) -> dict[Exponents, Polynomial]:
+    """Return factor times w^a, for each a up to a total degree, in the order of ``monomials``."""
+    zero, *rest = monomials(len(w), degree)
+    images = {zero: factor}
+    for a in rest:
+        axis = next(k for k, n in enumerate(a) if n)
+        images[a] = multiply(w[axis], images[(*a[:axis], a[axis] - 1, *a[axis + 1 :])])
+    return images
+
+
 def monomials(dimension: int, degree: int) -> Iterator[Exponents]:
     """Yield the exponents of total degree at most ``degree``: 1, x, y, x^2, x y, y^2, ..."""
     for n in range(degree + 1):

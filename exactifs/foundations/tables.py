@@ -55,6 +55,13 @@ class Table:
             for row in (self.header, *self.rows)
         ]
 
+    def with_short_numbers(self) -> "Table":
+        """Return the table rounded to 10 digits, if it has long fractions."""
+        if all(getattr(cell, "q", 1) < 10**12 for row in self.rows for cell in row):
+            return self
+        rows = [[as_formula(c, 10) if is_roundable(c) else c for c in row] for row in self.rows]
+        return replace(self, rows=rows, notes=[*self.notes, "Exact values, shown rounded."])
+
     def for_display(self) -> "Table":
         """Leave out the middle of a long table, and put a decimal beside each exact value."""
         rows, half, header = list(self.rows), SHOWN_ROWS // 2, list(self.header)

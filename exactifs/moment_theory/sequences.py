@@ -10,8 +10,8 @@ from exactifs.foundations.enclosure import Enclosure
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.fields import Field
 from exactifs.foundations.polynomials import monomials
-from exactifs.moment_theory.relations import Key
 from exactifs.foundations.printing import brief
+from exactifs.moment_theory.relations import Key
 from exactifs.moment_theory.result import MomentTable
 from exactifs.systems.reading import Reader, listed
 
@@ -46,7 +46,9 @@ def keyed_moments(moments: Any, dimension: int, labels: Sequence[Any]) -> dict[K
             pairs = list(zip(monomials(dimension, len(values)), values))
         for powers, value in pairs:
             if len(powers) != dimension or not all(type(n) is int and n >= 0 for n in powers):
-                raise InputError(f"{powers} is not the index of a moment in {dimension} dimension(s)")
+                raise InputError(
+                    f"{powers} is not the index of a moment in {dimension} dimension(s)"
+                )
             found[vertex, powers] = value
     if not found:
         raise InputError("the moments are empty")

@@ -1,6 +1,7 @@
 """A system on the line as an operator (L h)_u = sum of weight_e (h_v o w_e) over edges u -> v."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any, NamedTuple, Protocol
 
@@ -102,7 +103,8 @@ class Branch(NamedTuple):
     weight: Analytic
 
 
-class Operator(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Operator:
     """The segment of each vertex holds its attractor, and so its invariant measures."""
 
     segments: Sequence[Segment]

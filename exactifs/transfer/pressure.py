@@ -38,7 +38,7 @@ class _Zero:
 
 def _weighted(operator: Operator, s: arb, differentiated: bool = False) -> Operator:
     branches = [b._replace(weight=_Weight(b.map, s, differentiated)) for b in operator.branches]
-    return operator._replace(branches=branches)
+    return Operator(operator.segments, branches)
 
 
 def prove(operator: Operator, s: arb, h: list[list[arb]], decay: arb, tolerance: arb) -> arb:
@@ -107,7 +107,7 @@ def eigenfunction(
 def _first_guess(operator: Operator, n: int) -> tuple[arb, list[list[arb]]]:
     """Bisect on the growth of the powers of a small collocation matrix."""
     with ctx.workprec(min(ctx.prec, 128)):
-        values = collocation.operator_matrix(operator._replace(branches=[]), n, identity=1)
+        values = collocation.operator_matrix(Operator(operator.segments, []), n, identity=1)
         one = arb_mat([[int(k % n == 0)] for k in range(values.nrows())])
         identity = arb_mat(values.nrows(), values.nrows(), 1)
 

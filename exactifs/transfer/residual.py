@@ -4,6 +4,8 @@ Nothing here trusts how h was found.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any
 
 from flint import acb, arb, arb_poly, ctx
 
@@ -38,15 +40,24 @@ def bound_residual(
     with ctx.workprec(ctx.prec + 64 * (n * 13 // 640 + 1)):
         polynomials = [_in_powers(series) for series in h]
         largest = arb(0)
-        for t in nodes(m):
-            x = operator.segments[u].at(t)
+        for t, x, terms in _at_nodes(operator, u, m, ctx.prec):
             r = g.real(x) - polynomials[u](t)
-            for _, v, w, weight in operator.leaving(u):
-                r += weight.real(x) * polynomials[v](operator.segments[v].local(w.real(x)))
+            r += sum(weight * polynomials[v](y) for v, y, weight in terms)
             if not r.is_finite():
                 return arb.pos_inf()
             largest = max(largest, r.abs_upper())
     return ((1 + 2 / arb.pi() * arb(m).log()) * largest + tail).upper()
+
+
+@lru_cache(maxsize=8)
+def _at_nodes(operator: Operator, u: int, m: int, precision: int) -> list[tuple[arb, arb, Any]]:
+    """Return each node, its point, and the images and weights there. Integrands share them."""
+    found, segments = [], operator.segments
+    for t in nodes(m):
+        x = segments[u].at(t)
+        terms = [(v, segments[v].local(w.real(x)), p.real(x)) for _, v, w, p in operator.leaving(u)]
+        found.append((t, x, terms))
+    return found
 
 
 def _ellipse(
@@ -67,7 +78,7 @@ def _ellipse(
         return total.upper() if total.is_finite() else arb.nan()
 
     # The coefficients of h fall by about ctx.prec/n bits each, which suggests where r is singular.
-    height = (arb(ctx.prec - 64).max(8) / (3 * n)).min(2).mid()
+    height = (arb(ctx.prec - 64).max(8) / (2 * n)).min(2).mid()
     for _ in range(9):
         # By the maximum principle, the inside need only be finite.
         inside = all(b.is_finite() for b in _cover(size, arb(0).union(height), 1))
@@ -75,7 +86,7 @@ def _ellipse(
         if all(b.is_finite() for b in rim):
             rho, bound = height.exp(), max(rim)
             needed = (16 * bound / ((rho - 1) * tolerance)).max(2).log() / height
-            m = int(needed.upper().min(10**9).upper().ceil().fmpz()) + 1
+            m = int(needed.upper().min(10**9).upper().ceil().fmpz()) // 8 * 8 + 16
             if best and m >= best[0]:
                 break
             best = m, rho, bound

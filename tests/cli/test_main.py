@@ -55,6 +55,9 @@ def run(capsys):
         ("identify 1,1/2,3/8,5/16,87/320,31/128 --maps 2", "4 admissible"),
         ("identify 1 1/2 3/8 5/16 87/320 --maps 2 --support 0,1 --orientation-preserving", "2/3"),
         ("identify 1,1/2,1/3,1/4,1/5,1/6,1/7 --maps 2", "family of dimension 1"),
+        ("fit-probabilities --density 6x(1-x) --dyadic 2 --degree 1 -n 30", "3.04814331420"),
+        ("fit-probabilities --orbit 3.2x(1-x),1/2 --overlapping 3 -n 4", "rounded to rationals"),
+        ("fit-maps --moments 1,1/2,3/8,5/16,87/320,31/128 --map .3x --map .4x+.6", "exactly"),
         ("show fern", "Euclidean"),
         ("catalogue", "minkowski"),
         ("operator cantor -n 2", "2/9"),
@@ -116,3 +119,10 @@ def test_a_warning_is_one_plain_line(run):
     assert (
         status == 0 and err.startswith("exactifs: warning: 1 is outside") and err.count("\n") == 1
     )
+
+
+def test_data_from_files(run, tmp_path):
+    (tmp_path / "g.csv").write_text("n,g\n0,1\n1,1/2\n2,3/8\n3,5/16\n4,87/320\n5,31/128\n")
+    (tmp_path / "xy.csv").write_text("".join(f"{k};{k * (16 - k)},5\n" for k in range(17)))
+    assert "4 admissible" in run(f"identify {tmp_path}/g.csv")[1]
+    assert "0.25" in run(f"interpolate {tmp_path}/xy.csv --gaps 2 --round 2")[1]

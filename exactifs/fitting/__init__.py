@@ -1,0 +1,1 @@
+"""Systems that approximate a given measure, by matching moments."""

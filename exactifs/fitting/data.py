@@ -1,0 +1,87 @@
+"""Reading measured data, and rounding a target's moments to rationals."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq
+from gmpy2 import mpq
+
+from exactifs.foundations.conversion import binary_value, to_fmpq, to_mpq
+from exactifs.foundations.enclosure import Enclosure, enclose_constant
+from exactifs.foundations.estimate import Estimate
+from exactifs.foundations.exceptions import InputError, LimitError
+from exactifs.foundations.parser import measured, reading
+from exactifs.foundations.polynomials import monomials
+from exactifs.foundations.printing import brief
+from exactifs.moment_theory.relations import Key
+from exactifs.moment_theory.sequences import keyed_moments
+from exactifs.systems.reading import is_sequence
+
+MOST_POINTS = 2_000_000
+
+
+def datum(value: Any, what: str) -> mpq:
+    """Return one measured number, which must be finite and rational."""
+    if isinstance(value, float) and abs(value) < float("inf"):
+        return mpq(repr(float(value)))
+    with reading(what):
+        number = measured(value)
+        if not number.is_Rational:
+            raise InputError(f"{brief(number)} is not a rational or a decimal")
+    return to_mpq(number)
+
+
+def read_points(points: Any) -> list[tuple[mpq, ...]]:
+    """Return a list of numbers, or of rows of them, as points of one dimension."""
+    if not is_sequence(points):
+        raise InputError(f"the points must be a list or an array, not {type(points).__name__}")
+    rows = list(islice(points, MOST_POINTS + 1))
+    if not rows:
+        raise InputError("the data are empty")
+    if len(rows) > MOST_POINTS:
+        raise LimitError(f"there are too many points: the limit is {MOST_POINTS:,}")
+    found = [
+        tuple(datum(c, f"point {k}") for c in (row if is_sequence(row) else [row]))
+        for k, row in enumerate(rows, 1)
+    ]
+    for k, point in enumerate(found, 1):
+        if not point or len(point) != len(found[0]):
+            raise InputError(
+                f"point {k} has {len(point)} coordinate(s), and point 1 has {len(found[0])}"
+            )
+    return found
+
+
+class Target(NamedTuple):
+    """Moments, complete up to ``order``; ``exact`` unless some had to be rounded."""
+
+    values: dict[Key, fmpq]
+    order: int
+    exact: bool
+
+
+def read_target(moments: Any, dimension: int, labels: Sequence[Any], digits: int) -> Target:
+    values, exact = {}, True
+    for key, value in keyed_moments(moments, dimension, labels).items():
+        if isinstance(value, Estimate):
+            number = binary_value(sympy.Float(value.value))
+        else:
+            with reading(f"the moment {key[1]}"):
+                value = value if isinstance(value, Enclosure) else measured(value)
+                if getattr(value, "free_symbols", None):
+                    raise InputError("it is not a number")
+            if isinstance(value, sympy.Rational):
+                values[key] = to_fmpq(value)
+                continue
+            known = value if isinstance(value, Enclosure) else enclose_constant(value, digits)
+            number = to_mpq(known.midpoint)
+        values[key], exact = to_fmpq(number), False
+    vertices = range(len(labels) or 1)
+    if any(values.get((v, (0,) * dimension)) != 1 for v in vertices):
+        raise InputError("the moments must start with g_0 = 1")
+    highest = max(sum(powers) for _, powers in values)
+    missing = (a for a in monomials(dimension, highest) for v in vertices if (v, a) not in values)
+    order = min([highest, *[sum(a) - 1 for a in islice(missing, 1)]])
+    return Target(values, order, exact)

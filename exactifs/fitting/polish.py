@@ -1,0 +1,271 @@
+"""Fitting maps and probabilities to moments: Williams's "fractal polish" (section 4.4)."""
+
+import random
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from exactifs.fitting.data import Target, datum, read_target
+from exactifs.fitting.descent import (
+    MovingMap,
+    Problem,
+    State,
+    altman,
+    levenberg_marquardt,
+    standardised,
+)
+from exactifs.fitting.jets import Jet
+from exactifs.fitting.shapes import LARGEST_RATIO, parametrised
+from exactifs.foundations import decimals, limits
+from exactifs.foundations.balls import bits_for
+from exactifs.foundations.cells import Formula, as_formula
+from exactifs.foundations.conversion import midpoint, simplest_between, to_arb, to_fmpq, to_rational
+from exactifs.foundations.estimate import Estimate
+from exactifs.foundations.exceptions import (
+    ContractionError,
+    ExactIFSError,
+    InputError,
+    UnsupportedError,
+)
+from exactifs.foundations.progress import progress
+from exactifs.foundations.tables import Table, Tabular
+from exactifs.moment_theory.moments import moments as system_moments
+from exactifs.systems.contraction import norm_of
+from exactifs.systems.graph import GraphIFS
+from exactifs.systems.ifs import IFS
+from exactifs.systems.reading import default_names
+from exactifs.systems.similitudes import ratio
+from exactifs.systems.system import System
+
+
+@dataclass(frozen=True, repr=False)
+class MapFit(Tabular):
+    """The result of ``fit_maps``: a local minimum, unless ``exact``.
+
+    If ``exact``, the system's moments were checked to equal the target's. Otherwise its
+    coefficients are decimals with no proof. ``residual`` is the Euclidean distance between its
+    moments and the target's.
+    """
+
+    system: System
+    order: int
+    digits: int
+    residual: Estimate
+    converged: bool
+    exact: bool
+
+    def _table(self) -> Table:
+        rows = []
+        for edge, w in zip(self.system._model.edges, self.system._model.affine):
+            values = [*[c for row in w.linear for c in row], *w.shift, edge.probability]
+            rows.append(
+                [edge.number, *[c if self.exact else _about(c, self.digits) for c in values]]
+            )
+        axes = range(1, self.system.dimension + 1)
+        names = [*[f"a_{{{i}{j}}}" for i in axes for j in axes], *[f"b_{{{i}}}" for i in axes], "p"]
+        header = [Formula(n.replace("{", "").replace("}", ""), n) for n in ("i", *names)]
+        state = "converged to a local minimum" if self.converged else "did NOT converge"
+        notes = [f"The fit {state}; others may be better. Residual: {self.residual}."]
+        if self.exact:
+            notes = ["These moments equal the target's exactly. Other systems may have them too."]
+        inputs = {"result": "map_fit", "system": self.system._describe(), "order": self.order}
+        return Table(
+            f"Maps fitted to the moments up to degree {self.order}", header, rows, notes, inputs
+        )
+
+
+def _about(value: sympy.Rational, digits: int) -> Formula:
+    text, latex = astuple(as_formula(value, min(digits, 15)))
+    return Formula(f"≈ {text}", rf"\approx {latex}")
+
+
+def fit_maps(
+    moments: Any,
+    start: System | int,
+    *,
+    order: int | None = None,
+    digits: int = 15,
+    similitudes: bool | None = None,
+    probabilities: str | None = None,
+    regularisation: Any = 0,
+    altman_steps: int = 0,
+    starts: int = 12,
+    seed: int = 0,
+    max_steps: int = 500,
+) -> MapFit:
+    """Adjust an affine system until its moments are as near as can be to the given ones.
+
+    ``start`` is an IFS or a graph, or a number of maps for ``starts`` seeded random tries. In the
+    plane the maps stay ``similitudes`` if asked, and by default if they start so.
+    ``probabilities`` is "free", "fixed" or "natural"; by default free unless the start's are
+    natural. ``regularisation`` weights the squared distance from the start.
+
+    >>> fit = fit_maps([1, "1/2", "3/8", "5/16", "87/320", "31/128"], IFS(["0.3x", "0.4x + 0.6"]))
+    >>> fit.system.maps, fit.exact
+    ((x/3, x/3 + 2/3), True)
+    """
+    digits = limits.whole_number(digits, "digits", 1, 2000)
+    max_steps = limits.whole_number(max_steps, "max_steps", 1, 10**6)
+    altman_steps = limits.whole_number(altman_steps, "altman_steps", 0, 10**6)
+    weight = datum(regularisation, "regularisation")
+    if weight < 0 or probabilities not in (None, "free", "fixed", "natural"):
+        raise InputError(
+            'regularisation must not be negative, and probabilities is "free", "fixed" or "natural"'
+        )
+    first = next(iter(moments.keys()), 0) if hasattr(moments, "keys") else 0
+    d, labels = (
+        (start.dimension, start._labels)
+        if isinstance(start, System)
+        else (len(first) if isinstance(first, tuple) else 1, ())
+    )
+    target = read_target(moments, d, labels, 2 * digits + 20)
+    order = (
+        min(target.order, 40 if d == 1 else 8)
+        if order is None
+        else limits.whole_number(order, "the order", 1, 200 if d == 1 else 20)
+    )
+    if not 1 <= order <= target.order:
+        raise InputError(f"too few moments: they are complete only up to degree {target.order}")
+
+    with ctx.workprec(2 * bits_for(digits + 4) + 128 + 4 * order):
+        frame = standardised({key: arb(g) for key, g in target.values.items()}, order)
+        if isinstance(start, System):
+            candidates = [start]
+        else:
+            count = limits.whole_number(start, "start, if it is not a system,", 1, 100)
+            generator = random.Random(limits.whole_number(seed, "the seed", 0, 2**128))
+            tries = range(limits.whole_number(starts, "starts", 1, 10**4))
+            candidates = [_random_system(count, *frame[1:], generator) for _ in tries]
+        runs = []
+        with progress("starts", len(candidates)) as advance:
+            for system in candidates:
+                problem, state = _problem(
+                    system, similitudes, probabilities, order, frame, to_arb(weight).sqrt()
+                )
+                if len(problem.target) < len(state.parameters) and not weight:
+                    raise InputError(
+                        f"too few moments: {len(problem.target)} for {len(state.parameters)} "
+                        "unknowns; give more, or some regularisation"
+                    )
+                for begin in [state, *[altman(problem, state, altman_steps)] * bool(altman_steps)]:
+                    steps = max_steps if len(candidates) == 1 else min(max_steps, 80)
+                    runs.append(
+                        (*levenberg_marquardt(problem, begin, digits, steps), problem, system)
+                    )
+                advance(1)
+        state, converged, problem, system = min(runs, key=lambda run: run[0].cost)
+        if not converged and len(candidates) > 1:
+            state, converged = levenberg_marquardt(problem, state, digits, max_steps)
+        maps = problem.shape(Jet.variables(state.parameters)) or []
+    return _result(system, maps, target, order, digits, converged)
+
+
+def _problem(
+    system: System,
+    similitudes: bool | None,
+    probabilities: str | None,
+    order: int,
+    frame: tuple[Any, Any, Any],
+    pull: arb,
+) -> tuple[Problem, State]:
+    system._require_numbers("a fit")
+    model = system._model
+    if not model.is_classical or model.order > 1:
+        raise UnsupportedError(
+            "the start must be an affine IFS or graph with constant probabilities"
+        )
+    if similitudes and model.dimension > 2:
+        raise UnsupportedError("similitudes are fitted on the line and in the plane only")
+    if similitudes is None:
+        similitudes = all(ratio(w) is not None for w in model.affine)
+    rule = probabilities or ("natural" if system._natural else "free")
+    norm = norm_of(system.contraction, model.dimension)
+    shape, start = parametrised(model, similitudes and model.dimension == 2, rule, norm)
+    problem = Problem(shape, order, *frame, start, pull)
+    state = problem.at(start)
+    if state is None:
+        raise ContractionError(
+            f"each map of the start must contract by {LARGEST_RATIO} or better in one norm, and be "
+            "invertible if the probabilities are natural"
+        )
+    return problem, state
+
+
+def _random_system(count: int, centre: list[arb], scale: arb, generator: random.Random) -> IFS:
+    d = len(centre)
+    x, c = (
+        sympy.Matrix(sympy.symbols(default_names(d))),
+        sympy.Matrix([decimal(v, 6) for v in centre]),
+    )
+
+    def draw(most: int) -> sympy.Rational:
+        return sympy.Rational(generator.randint(-most, most), 1000)
+
+    maps = []
+    for _ in range(count):
+        linear = sympy.Matrix(d, d, lambda i, j: draw(700 // d) or sympy.Rational(1, 10))
+        maps.append(linear * (x - c) + c + decimal(scale, 6) * sympy.Matrix([draw(800) for _ in c]))
+    return IFS(maps)
+
+
+def decimal(value: arb, places: int) -> sympy.Rational:
+    """Round a midpoint to this many places, or significant digits if it is smaller than 1."""
+    exact = midpoint(value)
+    place = (
+        min(decimals.exponent(exact), 0) - places if abs(exact) * 10**places > 1 else -2 * places
+    )
+    return to_rational(decimals.to_place(exact, place, "nearest"))
+
+
+def _assembled(like: System, maps: Sequence[MovingMap], number: Callable[[arb], Any]) -> System:
+    """Return the system with these maps. The largest probabilities absorb the rounding."""
+    point = [*like._model.variables, 1]
+    written = [
+        [sum(number(c.value) * x for c, x in zip(row, point)) for row in w.rows] for w in maps
+    ]
+    weights = [number(w.probability.value) for w in maps]
+    for v in range(like._model.vertices):
+        group = [k for k, w in enumerate(maps) if w.target == v]
+        weights[max(group, key=weights.__getitem__)] += 1 - sum(weights[k] for k in group)
+    variables = list(like._model.variables)
+    if not like._labels:
+        return IFS(written, weights, variables=variables)
+    edges = [(like._labels[w.source], like._labels[w.target], f) for w, f in zip(maps, written)]
+    return GraphIFS(edges, weights, variables=variables)
+
+
+def _result(
+    like: System,
+    maps: Sequence[MovingMap],
+    target: Target,
+    order: int,
+    digits: int,
+    converged: bool,
+) -> MapFit:
+    def simple(value: arb) -> sympy.Rational:
+        slack = mpq(1, 10 ** max(2 * digits // 3, 4))
+        return to_rational(simplest_between(midpoint(value) - slack, midpoint(value) + slack))
+
+    wanted = {key: g for key, g in target.values.items() if sum(key[1]) <= order}
+    values = [c.value for w in maps for row in (*w.rows, [w.probability]) for c in row]
+    if target.exact and all(simple(v).q ** 3 < 10 ** max(2 * digits // 3, 4) * 100 for v in values):
+        with suppress(ExactIFSError):
+            guess = _assembled(like, maps, simple)
+            g = system_moments(guess, order)._values
+            if guess.contraction.is_uniform and all(
+                to_fmpq(g[key]) == v for key, v in wanted.items()
+            ):
+                return MapFit(
+                    guess, order, digits, Estimate(sympy.Float(0), sympy.Float(0)), True, True
+                )
+    system = _assembled(like, maps, lambda value: decimal(value, digits + 2))
+    g = system_moments(system, order, digits=2 * digits + 20)._values
+    size = sympy.sqrt(
+        sympy.Float(sum((g[key].midpoint - to_rational(v)) ** 2 for key, v in wanted.items()), 15)
+    )
+    return MapFit(system, order, digits, Estimate(size, size / 1000), converged, False)

@@ -1,0 +1,263 @@
+"""The moments of a density, of points, of an image and of an orbit."""
+
+import os
+from contextlib import nullcontext
+from dataclasses import dataclass
+from math import comb, prod
+from operator import mul
+from typing import Any
+
+import gmpy2
+import sympy
+from flint import acb, arb, fmpq_mat, fmpz_mat
+from gmpy2 import mpq
+
+from exactifs.fitting.data import datum, read_points
+from exactifs.foundations import limits
+from exactifs.foundations.balls import ball, bits_for
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.conversion import to_fmpq, to_rational
+from exactifs.foundations.enclosure import refine
+from exactifs.foundations.estimate import Estimate
+from exactifs.foundations.evaluation import evaluator
+from exactifs.foundations.exceptions import InputError, LimitError
+from exactifs.foundations.holomorphic import HOLOMORPHIC
+from exactifs.foundations.inequalities import refute_nonnegative, why_undefined
+from exactifs.foundations.multiple_precision import MULTIPLE_PRECISION
+from exactifs.foundations.pieces import pieces
+from exactifs.foundations.polynomials import Exponents, monomials, terms
+from exactifs.foundations.printing import to_text
+from exactifs.foundations.progress import progress
+from exactifs.foundations.signs import sign
+from exactifs.foundations.tables import Table
+from exactifs.moment_theory.result import MomentTable, subscripted
+from exactifs.systems.ranges import IntegrandRange
+from exactifs.systems.reading import Reader
+
+MOST_PIXELS = 4096**2
+X = sympy.Symbol("x")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Stands in for the system of a table whose measure has none."""
+
+    name: str
+    dimension: int
+    _labels: tuple[()] = ()
+
+    def _describe(self) -> dict[str, Any]:
+        return {"type": "data", "name": self.name, "dimension": self.dimension}
+
+
+@dataclass(frozen=True, repr=False)
+class DataMoments(MomentTable):
+    """Moments of a target, indexed as those of a system are."""
+
+    __hash__ = MomentTable.__hash__
+
+    def _table(self) -> Table:
+        symbol = subscripted("g", "g", self.system.dimension)
+        return self._tabulate("Moments", symbol, [], {"result": "data_moments"})
+
+
+def _result(name: str, order: int, values: dict[Any, Any]) -> DataMoments:
+    source = Source(name, len(next(iter(values))))
+    return DataMoments(source, order, {(0, powers): g for powers, g in values.items()})
+
+
+def function_of_x(value: Any, what: str) -> tuple[sympy.Expr, sympy.Symbol]:
+    """Read an expression in one variable, of any name."""
+    f = Reader(["x"], True, [value]).real(value, what)
+    if len(f.free_symbols) > 1:
+        raise InputError(f"{what} must have one variable, not {sorted(map(str, f.free_symbols))}")
+    return f, next(iter(f.free_symbols), X)
+
+
+def density_moments(
+    density: Any, order: int, support: Any = (0, 1), *, digits: int | None = None
+) -> DataMoments:
+    """Return the moments of a density on a bounded interval, scaled to mass 1.
+
+    They are exact for a piecewise polynomial, and otherwise enclosures.
+
+    >>> list(density_moments("x*(1 - x)", 3))
+    [1, 1/2, 3/10, 1/5]
+    """
+    order = limits.whole_number(order, "the order", 0, 2000)
+    f, x = function_of_x(density, "the density")
+    box = Reader([x], True, []).box(support, 1)
+    if any(end.is_infinite or end.free_symbols for end in box[0]):
+        raise InputError("the support of a target density must be a bounded interval")
+    if obstacle := why_undefined(f, [x], box):
+        raise InputError(f"the density is not defined on all of the support: {obstacle}")
+    if (failure := refute_nonnegative(f, [x], box)) and failure.point:
+        raise InputError(f"the density is negative at {failure.where([x])}")
+    cells = [(*cell[0], part) for cell, part in pieces(f, [x], box) if cell[0][0] != cell[0][1]]
+    name, powers = f"the density {to_text(f)}", range(order + 1)
+
+    if digits is None and all(terms(part, [x]) is not None for *_, part in cells):
+        parts = [(a, b, k + 1, c) for a, b, g in cells for (k,), c in (terms(g, [x]) or {}).items()]
+        raw = [
+            sympy.Add(*[c * (b ** (n + k) - a ** (n + k)) / (n + k) for a, b, k, c in parts])
+            for n in powers
+        ]
+        if sign(raw[0]) != 1:
+            raise InputError("the density has no mass on the support")
+        return _result(name, order, {(n,): g / raw[0] for n, g in enumerate(raw)})
+
+    def integral(g: sympy.Expr, a: sympy.Expr, b: sympy.Expr) -> arb:
+        analytic, bounded = evaluator(g, [x], HOLOMORPHIC), IntegrandRange(g, [x], box)
+
+        def value(z: acb, must_be_analytic: bool) -> acb:
+            return analytic([z]) if must_be_analytic else acb(bounded([z.real]))
+
+        return acb.integral(value, ball(a), ball(b)).real
+
+    def in_balls() -> dict[Exponents, arb]:
+        raw = [sum((integral(x**n * g, a, b) for a, b, g in cells), arb(0)) for n in powers]
+        return {(n,): g / raw[0] if n else arb(1) for n, g in enumerate(raw)}
+
+    return _result(name, order, refine(in_balls, limits.checked_digits(digits or DEFAULT_DIGITS)))
+
+
+def sample_moments(points: Any, order: int, *, weights: Any = None) -> DataMoments:
+    """Return the exact moments of points with equal or given weights.
+
+    >>> list(sample_moments([0, 0.5, 1], 2, weights=[1, 2, 1]))
+    [1, 1/2, 3/8]
+    """
+    rows, order = read_points(points), limits.whole_number(order, "the order", 0, limits.ORDER)
+    masses = [mpq(1)] * len(rows) if weights is None else [row[0] for row in read_points(weights)]
+    if len(masses) != len(rows) or min(masses) < 0 or not any(masses):
+        raise InputError("there must be one weight for each point, none negative and not all zero")
+    d = len(rows[0])
+    count = comb(order + d, d)
+    limits.check_work(f"order {order}", count * len(rows) * (order + 10) // 10**8, 0, "Lower it.")
+    # Over common denominators the sums are of integers.
+    units = [gmpy2.lcm(*{c.denominator for c in column}, 1) for column in (*zip(*rows), masses)]
+    *axes, start = (
+        [gmpy2.mpz(c * u) for c in column] for column, u in zip((*zip(*rows), masses), units)
+    )
+    sums: dict[Exponents, Any] = {}
+    with progress("moments", count) as advance:
+
+        def descend(values: list[Any], powers: Exponents) -> None:
+            if len(powers) == d:
+                sums[powers] = mpq(sum(values), sum(start) * prod(map(pow, units, powers)))
+                advance(1)
+                return
+            for n in range(order - sum(powers) + 1):
+                values = list(map(mul, values, axes[len(powers)])) if n else values
+                descend(values, (*powers, n))
+
+        descend(start, ())
+    return _result(
+        f"{len(rows):,} points", order, {a: to_rational(sums[a]) for a in monomials(d, order)}
+    )
+
+
+def image_moments(image: Any, order: int, *, box: Any = None, ink: str = "auto") -> DataMoments:
+    """Return the exact moments of an image's ink, each pixel's mass being at its centre.
+
+    ``image`` is a file or an array whose first row is the top. It fills ``box``, by default one
+    of width 1 at the origin. ``ink`` is "dark" or "light"; "auto" takes the rarer as the ink.
+    """
+    import numpy as np
+
+    order = limits.whole_number(order, "the order", 0, 200)
+    grey = _grey_levels(image)
+    if ink not in ("auto", "dark", "light"):
+        raise InputError('ink must be "dark", "light" or "auto"')
+    if ink == "dark" or (
+        ink == "auto" and 2 * np.median(grey) > grey.max() + grey.min() and grey.min() < grey.max()
+    ):
+        grey = grey.max() - grey
+    if not grey.any():
+        raise InputError("the image is blank")
+    height, width = grey.shape
+    sides = Reader([], True, []).box(((0, 1), (0, mpq(height, width))) if box is None else box, 2)
+    (left, right), (bottom, top) = ([datum(end, "the box") for end in side] for side in sides)
+
+    def powers(start: mpq, end: mpq, count: int) -> fmpq_mat:
+        centres = [to_fmpq(start + (end - start) * (2 * k + 1) / (2 * count)) for k in range(count)]
+        return fmpq_mat([[c**n for n in range(order + 1)] for c in centres])
+
+    sums = powers(top, bottom, height).transpose() * (
+        fmpz_mat(grey.tolist()) * powers(left, right, width)
+    )
+    values = {(i, j): to_rational(sums[j, i] / sums[0, 0]) for i, j in monomials(2, order)}
+    return _result(f"an image of {width} by {height} pixels", order, values)
+
+
+def _grey_levels(image: Any) -> Any:
+    """Return non-negative integers. Real levels are put on a scale of 2^30."""
+    import numpy as np
+    from PIL import Image
+
+    try:
+        picture = Image.open(image) if isinstance(image, (str, os.PathLike)) else image
+        if isinstance(picture, Image.Image):
+            with picture if picture is not image else nullcontext():
+                if picture.width * picture.height > MOST_PIXELS:
+                    raise LimitError(f"the image is too large: the limit is {MOST_PIXELS:,} pixels")
+                if not picture.mode.startswith(("I", "F")):
+                    white = Image.new("RGBA", picture.size, "white")
+                    picture = Image.alpha_composite(white, picture.convert("RGBA")).convert("L")
+                picture = np.asarray(picture)
+        grey = np.asarray(picture)
+    except (OSError, ValueError, Image.DecompressionBombError) as error:
+        raise InputError(f"cannot read the image: {error}") from None
+    if grey.ndim == 3 and grey.dtype.kind in "uif":
+        grey = grey[:, :, :3].sum(axis=2)
+    if grey.ndim != 2 or not grey.size or grey.dtype.kind not in "buif":
+        raise InputError("the image must be a non-empty, two-dimensional array of numbers")
+    if grey.size > MOST_PIXELS:
+        raise LimitError(f"the image is too large: the limit is {MOST_PIXELS:,} pixels")
+    if not np.isfinite(grey).all() or grey.min() < 0:
+        raise InputError("the image has a negative level, or NaN")
+    if grey.dtype.kind == "f":
+        grey = np.rint(grey.astype(np.float64) / (grey.max() or 1) * 2**30)
+    return grey.astype(np.int64)
+
+
+def orbit_moments(
+    f: Any, start: Any, order: int, *, steps: int = 2**17, digits: int = 40
+) -> DataMoments:
+    """Estimate moments by averaging along the orbit of a map of the line, in GMP floats.
+
+    The start itself is left out. The error is the standard error of 16 stretches of the orbit.
+
+    >>> orbit_moments("4x(1 - x)", "0.3", 1, steps=2**12)[1].value.round(1)
+    0.5
+    """
+    order = limits.whole_number(order, "the order", 0, 2000)
+    steps = limits.whole_number(steps, "steps", 16, limits.SAMPLES) // 16 * 16
+    limits.check_work(f"{steps:,} steps", steps * (order + 10) // (3 * 10**6), 0, "Take fewer.")
+    (g, x), digits = function_of_x(f, "the map"), limits.checked_digits(digits)
+    first, means = Reader([], True, []).real(start, "the start"), []
+    if first.free_symbols:
+        raise InputError("the start must be a number")
+    with gmpy2.context(precision=bits_for(digits) + 16), progress("orbit", 16) as advance:
+        step = evaluator(g, [x], MULTIPLE_PRECISION)
+        point = MULTIPLE_PRECISION.constant(first)
+        for _ in range(16):
+            totals = [gmpy2.mpfr(0)] * (order + 1)
+            for block in range(0, steps // 16, 4096):
+                orbit = [point := step((point,)) for _ in range(min(4096, steps // 16 - block))]
+                if not abs(point) < 10**100:
+                    raise InputError("the orbit escapes, or leaves the domain of the map")
+                powers = [gmpy2.mpfr(1)] * len(orbit)
+                for n in range(order + 1):
+                    totals[n] += gmpy2.fsum(powers)
+                    powers = list(map(mul, powers, orbit))
+            means.append([total / (steps // 16) for total in totals])
+            advance(1)
+        values = {}
+        for n, column in enumerate(zip(*means)):
+            mean = gmpy2.fsum(column) / 16
+            error = gmpy2.sqrt(gmpy2.fsum((m - mean) ** 2 for m in column) / (15 * 16))
+            values[n,] = Estimate(
+                *[sympy.Float(to_rational(mpq(v)), digits) for v in (mean, error)]
+            )
+    return _result(f"the orbit of {to_text(g)}", order, values)

@@ -1,0 +1,1 @@
+"""Fractal interpolation functions (Barnsley and Harrington 1989; Williams, chapter 2)."""

@@ -1,0 +1,266 @@
+"""Fitting a fractal interpolation function to data."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from operator import mul
+from typing import Any
+
+import sympy
+from flint import arb, arb_mat, ctx
+from gmpy2 import mpq
+
+from exactifs.fitting.data import datum, read_points
+from exactifs.fitting.descent import MovingMap, Problem, levenberg_marquardt, standardised
+from exactifs.fitting.jets import Jet
+from exactifs.fitting.polish import decimal
+from exactifs.foundations import limits
+from exactifs.foundations.conversion import to_arb, to_mpq, to_rational
+from exactifs.foundations.estimate import Estimate
+from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.polynomials import monomials
+from exactifs.foundations.progress import progress
+from exactifs.foundations.tables import Table, Tabular
+from exactifs.interpolation.curves import hausdorff_distance
+from exactifs.interpolation.function import FractalInterpolation, fractal_interpolation, read_curve
+from exactifs.moment_theory.relations import Key
+from exactifs.systems.reading import is_sequence
+
+LARGEST = mpq(99, 100)  # of a fitted |d|
+Curve = list[tuple[mpq, mpq]]
+
+
+@dataclass(frozen=True, repr=False)
+class InterpolationFit(Tabular):
+    """The result of ``fit_interpolation``. ``converged`` is None unless it was polished.
+
+    ``collage_distance_squared`` is the exact integral of (g - F g)^2, for the polygonal line g
+    through the data and the system's operator F.
+    """
+
+    system: FractalInterpolation
+    collage_distance_squared: sympy.Rational
+    hausdorff_distance: Estimate
+    converged: bool | None
+
+    def _table(self) -> Table:
+        rows = [(*point, d) for point, d in zip(self.system.points, ["", *self.system.scalings])]
+        notes = [f"Hausdorff distance to the data: {self.hausdorff_distance}."]
+        if self.converged is not None:
+            state = "converged to a local minimum" if self.converged else "did NOT converge"
+            notes.append(f"The polish by moments {state}.")
+        inputs = {"result": "interpolation_fit", "system": self.system._describe()}
+        return Table(
+            "Fractal interpolation of the data", ("x", "y", "scaling"), rows, notes, inputs
+        )
+
+    def _display(self) -> Table:
+        return self._table().with_short_numbers()
+
+
+def _height(curve: Curve, x: mpq) -> mpq:
+    k = min(bisect_right(curve, x, key=lambda point: point[0]), len(curve) - 1)
+    (a, u), (b, v) = curve[k - 1], curve[k]
+    return u + (v - u) * (x - a) / (b - a)
+
+
+def _bump(curve: Curve, start: tuple[mpq, mpq], end: tuple[mpq, mpq]) -> Curve:
+    """Return the part of the curve between two nodes, less their chord, as a function on [0, 1]."""
+    (a, u), (b, v) = start, end
+    inner = curve[
+        bisect_right(curve, a, key=lambda p: p[0]) : bisect_left(curve, b, key=lambda p: p[0])
+    ]
+    points = [(a, _height(curve, a)), *inner, (b, _height(curve, b))]
+    return [((x - a) / (b - a), y - u - (v - u) * (x - a) / (b - a)) for x, y in points]
+
+
+def _product(f: Curve, g: Curve) -> mpq:
+    """Integrate the product of two polygonal lines over [0, 1], exactly."""
+    values = [(t, _height(f, t), _height(g, t)) for t in sorted({t for t, _ in f + g})]
+    parts = [
+        (t - s) * (a * (2 * b + d) + c * (b + 2 * d)) for (s, a, b), (t, c, d) in pairwise(values)
+    ]
+    while len(parts) > 1:  # in pairs, as the denominators grow with every term
+        parts = [sum(parts[k : k + 2]) for k in range(0, len(parts), 2)]
+    return parts[0] / 6
+
+
+def _collage_terms(curve: Curve, nodes: Curve) -> tuple[mpq, list[tuple[mpq, mpq, mpq]]]:
+    """Return |v|^2 and, for each map, its width, <u, v> and |u|^2. It leaves u - d v."""
+    whole = _bump(curve, nodes[0], nodes[-1])
+    bumps = [(b[0] - a[0], _bump(curve, a, b)) for a, b in pairwise(nodes)]
+    with progress("collage", len(bumps)) as advance:
+        found = []
+        for width, u in bumps:
+            found.append((width, _product(u, whole), _product(u, u)))
+            advance(1)
+    return _product(whole, whole), found
+
+
+def _with_dimension(best: list[mpq], widths: list[mpq], dimension: mpq) -> list[mpq]:
+    """Minimise sum a_i (d_i - best_i)^2 subject to sum |d_i| a_i^(D - 1) = 1, by its multiplier."""
+    weights = [to_arb(a / sum(widths)) ** to_arb(dimension - 1) for a in widths]
+    if not sum(weights) * to_arb(LARGEST) > 1:
+        raise InputError(f"the dimension {dimension} needs a scaling above {LARGEST}; lower it")
+
+    def sizes(multiplier: arb) -> list[arb]:
+        pulls = (multiplier * w / to_arb(a / sum(widths)) for w, a in zip(weights, widths))
+        return [
+            (to_arb(abs(d)) + pull).max(0).min(to_arb(LARGEST)).mid()
+            for d, pull in zip(best, pulls)
+        ]
+
+    lower, upper = -to_arb(max(map(abs, best)) + 1), arb(1)
+    for _ in range(200):
+        middle = ((lower + upper) / 2).mid()
+        short = sum(map(mul, weights, sizes(middle)), arb(0)).mid() < 1
+        lower, upper = (middle, upper) if short else (lower, middle)
+    return [to_mpq(decimal(size, 30)) * (-1 if d < 0 else 1) for size, d in zip(sizes(upper), best)]
+
+
+def _curve_moments(curve: Curve, order: int) -> dict[Key, arb]:
+    """Return the moments of (x, g(x)) for uniform x, by Gauss's rule, which is exact here."""
+    rule = [arb.legendre_p_root(order // 2 + 1, k, weight=True) for k in range(order // 2 + 1)]
+    xs, ys, masses = [], [], []
+    for (a, u), (b, v) in pairwise([tuple(map(to_arb, point)) for point in curve]):
+        for t, weight in rule:
+            xs.append(a + (b - a) * (t + 1) / 2)
+            ys.append(u + (v - u) * (t + 1) / 2)
+            masses.append(weight * (b - a))
+    left = arb_mat([[m * x**i if i else m for m, x in zip(masses, xs)] for i in range(order + 1)])
+    sums = left * arb_mat([[y.mid() ** j for j in range(order + 1)] for y in ys])
+    return {(0, a): (sums[a] / sums[0, 0]).mid() for a in monomials(2, order)}
+
+
+def _polished(
+    curve: Curve, nodes: Curve, scalings: list[mpq], dimension: mpq | None, order: int, weight: mpq
+) -> tuple[Curve, list[mpq], bool]:
+    """Move inner nodes and scalings to match moments (Williams, 4.4.3), in a unit square."""
+    left, bottom = nodes[0][0], min(y for _, y in curve)
+    width, height = nodes[-1][0] - left, max(y for _, y in curve) - bottom or mpq(1)
+    curve, unit = (
+        [((x - left) / width, (y - bottom) / height) for x, y in c] for c in (curve, nodes)
+    )
+    n, first, last = len(scalings), to_arb(unit[0][1]), to_arb(unit[-1][1])
+
+    def unpack(parameters: list[Jet]) -> tuple[list[Jet], list[Jet], list[Jet]]:
+        zero, d = parameters[0] * 0, parameters[2 * n - 2 :]
+        xs = [zero, *parameters[: n - 1], zero + 1]
+        if dimension is not None:
+            terms = [
+                abs(c) * ((b - a).log() * to_arb(dimension - 1)).exp()
+                for c, (a, b) in zip(d, pairwise(xs))
+            ]
+            d = [c / sum(terms, zero) for c in d]
+        return xs, [zero + first, *parameters[n - 1 : 2 * n - 2], zero + last], d
+
+    def shape(parameters: list[Jet]) -> list[MovingMap] | None:
+        xs, ys, ds = unpack(parameters)
+        if not all(a.value < b.value for a, b in pairwise(xs)) or not all(
+            abs(d.value) < to_arb((1 + LARGEST) / 2) for d in ds
+        ):
+            return None
+        return [
+            MovingMap(
+                0, 0, [[b - a, a * 0, a], [v - u - d * (last - first), d, u - d * first]], b - a
+            )
+            for (a, b), (u, v), d in zip(pairwise(xs), pairwise(ys), ds)
+        ]
+
+    start = [
+        to_arb(c).mid()
+        for c in (*[x for x, _ in unit[1:-1]], *[y for _, y in unit[1:-1]], *scalings)
+    ]
+    frame = standardised(_curve_moments(curve, order), order)
+    problem = Problem(shape, order, *frame, start, to_arb(weight).sqrt())
+    state = problem.at(start)
+    assert state
+    state, converged = levenberg_marquardt(problem, state, 8, 200)
+    xs, ys, ds = (
+        [to_mpq(decimal(c.value, 15)) for c in part]
+        for part in unpack(Jet.variables(state.parameters))
+    )
+    inner = [(left + width * x, bottom + height * y) for x, y in zip(xs[1:-1], ys[1:-1])]
+    return [nodes[0], *inner, nodes[-1]], ds, converged
+
+
+def graph_points(
+    nodes: Sequence[tuple[mpq, mpq]], scalings: Sequence[mpq], count: int
+) -> tuple[Curve, mpq]:
+    """Return points of the graph, about ``count`` of them, and the typical gap to their polygon."""
+    (left, first), (right, last) = nodes[0], nodes[-1]
+    shares = [
+        ((x - left) / (right - left), y - first - (last - first) * (x - left) / (right - left))
+        for x, y in nodes
+    ]
+    points, sizes = [nodes[0]], []
+    waiting = [(nodes[0], nodes[-1], mpq(1))]
+    while waiting:
+        (a, u), (b, v), factor = waiting.pop()
+        if (b - a) * count <= (right - left) * len(scalings):
+            points.append((b, v))
+            sizes.append(abs(factor))
+        else:
+            inner = [(a + (b - a) * t, u + (v - u) * t + factor * gap) for t, gap in shares]
+            waiting += [(p, q, factor * d) for (p, q), d in zip(pairwise(inner), scalings)][::-1]
+    return points, max(sizes) * max(abs(gap) for _, gap in shares)
+
+
+def fit_interpolation(
+    data: Any,
+    nodes: Any,
+    *,
+    dimension: Any = None,
+    polish: bool = False,
+    order: int = 7,
+    regularisation: Any = "0.001",
+) -> InterpolationFit:
+    """Fit a fractal interpolation function to points (x, y), joined by straight lines.
+
+    ``nodes`` is a number of equal gaps, or a list of abscissae. The scalings minimise the L2
+    collage distance exactly (Williams, equation 2.1), within |d| <= 0.99, or subject to a box
+    ``dimension``. Scalings of more than 60 digits are rounded to 30. ``polish`` then
+    moves nodes and scalings to match moments up to ``order``.
+
+    >>> parabola = [(k / 64, k * (64 - k) / 1024) for k in range(65)]
+    >>> [d.round(3) for d in fit_interpolation(parabola, 2).system.scalings]
+    [0.250, 0.250]
+    """
+    curve = read_curve(data, 3)
+    left, right = curve[0][0], curve[-1][0]
+    if is_sequence(nodes):
+        xs = sorted({left, right, *[row[0] for row in read_points(nodes)]})
+    else:
+        count = limits.whole_number(nodes, "the number of gaps", 2, 1000)
+        xs = [left + (right - left) * k / count for k in range(count + 1)]
+    if len(xs) < 3 or (xs[0], xs[-1]) != (left, right):
+        raise InputError("the nodes must lie within the data, and at least one strictly inside")
+    limits.check_work("the fit", len(xs) * len(curve) // 10**4, 0, "Use fewer nodes or points.")
+    wanted = None if dimension is None else datum(dimension, "the dimension")
+    if wanted is not None and not 1 < wanted < 2:
+        raise InputError("the dimension of a graph must be between 1 and 2")
+
+    points = [(x, _height(curve, x)) for x in xs]
+    size, parts = _collage_terms(curve, points)
+    best = [inner / size if size else mpq(0) for _, inner, _ in parts]
+    scalings, converged = [max(-LARGEST, min(d, LARGEST)) for d in best], None
+    with ctx.workprec(256):
+        scalings = [
+            d if d.denominator < 10**60 else to_mpq(decimal(to_arb(d), 30)) for d in scalings
+        ]
+        if wanted is not None:
+            scalings = _with_dimension(best, [width for width, _, _ in parts], wanted)
+        if polish:
+            order = limits.whole_number(order, "the order", 2, 20)
+            weight = abs(datum(regularisation, "regularisation"))
+            points, scalings, converged = _polished(curve, points, scalings, wanted, order, weight)
+            size, parts = _collage_terms(curve, points)
+    distance = sum(
+        a * (own - 2 * d * inner + d * d * size) for (a, inner, own), d in zip(parts, scalings)
+    )
+    graph, slack = graph_points(points, scalings, 10_000)
+    return InterpolationFit(
+        fractal_interpolation(points, scalings), to_rational(distance),
+        hausdorff_distance(graph, curve, slack), converged,
+    )  # fmt: skip

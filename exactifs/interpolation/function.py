@@ -1,0 +1,142 @@
+"""The IFS whose attractor is the graph of a function through given points."""
+
+from bisect import bisect_right
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import sympy
+from flint import arb
+
+from exactifs.fitting.data import read_points
+from exactifs.foundations import limits
+from exactifs.foundations.balls import ball
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.conversion import to_rational
+from exactifs.foundations.enclosure import Enclosure, enclose_constant, refine
+from exactifs.foundations.exceptions import InputError, PrecisionError
+from exactifs.foundations.moran import exponential_root
+from exactifs.foundations.parser import measured, reading
+from exactifs.foundations.printing import brief
+from exactifs.foundations.signs import is_at_most, is_less
+from exactifs.systems.ifs import IFS
+from exactifs.systems.reading import components
+from exactifs.systems.similitudes import log_ratio
+
+LONGEST_ORBIT = 20_000
+Point = tuple[sympy.Rational, sympy.Rational]
+
+
+def read_curve(points: Any, least: int) -> list[Any]:
+    """Return points (x, y) in order of x, no two with the same x."""
+    rows = sorted(read_points(points))
+    if len(rows[0]) != 2 or len(rows) < least:
+        raise InputError(f"this needs at least {least} points (x, y)")
+    for (a, _), (b, _) in pairwise(rows):
+        if a == b:
+            raise InputError(f"the abscissa {brief(to_rational(a))} is repeated")
+    return rows
+
+
+class FractalInterpolation(IFS):
+    """An IFS in the plane with ``points`` and ``scalings``, which can be called as its function."""
+
+    points: tuple[Point, ...]
+    scalings: tuple[sympy.Expr, ...]
+
+    @property
+    def _constructor(self) -> Any:
+        return IFS
+
+    def __call__(self, x: Any, *, digits: int | None = None) -> Any:
+        """Return f(x): exactly if the orbit of x meets a node or repeats, or else an enclosure.
+
+        Write f as the chord plus r. Then r(x) = (a known number) + d_i r(x'), where map i takes
+        x' to x, and |r| <= (the greatest |r| at a node)/(1 - max |d_i|).
+        """
+        with reading("the point"):
+            x = measured(x)
+        xs = [node for node, _ in self.points]
+        if not (is_at_most(xs[0], x) and is_at_most(x, xs[-1])):
+            raise InputError(f"{brief(x)} is not a number in [{xs[0]}, {xs[-1]}]")
+        wanted = DEFAULT_DIGITS if digits is None else limits.checked_digits(digits)
+        (left, first), (right, last) = self.points[0], self.points[-1]
+
+        def chord(t: sympy.Expr) -> sympy.Expr:
+            return first + (last - first) * (t - left) / (right - left)
+
+        gaps = [y - chord(node) for node, y in self.points]
+        reach = max(map(abs, gaps)) / (1 - max(map(abs, self.scalings)))
+        total, factor = chord(x), sympy.S.One
+        seen: dict[sympy.Expr, tuple[sympy.Expr, sympy.Expr]] = {}
+        for step in range(LONGEST_ORBIT):
+            if x in seen:  # r(x) = (what was added since) + (the factor since) r(x)
+                before, earlier = seen[x]
+                total, factor = total + factor * (total - before) / (earlier - factor), sympy.S.Zero
+            if factor == 0 or x in (left, right) or reach == 0:
+                return total if digits is None else enclose_constant(total, digits)
+            if step % 100 == 99:
+                centre, error = enclose_constant(total, wanted + 6), abs(factor) * reach
+                found = Enclosure(centre.lower - error, centre.upper + error, wanted)
+                if found.has_digits(wanted + 2):
+                    return found
+            seen[x] = total, factor
+            i = bisect_right(xs, False, hi=len(xs) - 1, key=partial(is_less, x)) - 1
+            t = (x - xs[i]) / (xs[i + 1] - xs[i])
+            total = (total + factor * (gaps[i] + (gaps[i + 1] - gaps[i]) * t)).expand()
+            x, factor = (left + (right - left) * t).expand(), factor * self.scalings[i]
+        raise PrecisionError(f"{wanted} digits were not reached, as a scaling is too near 1", found)
+
+    def box_dimension(self, *, digits: int | None = None) -> Any:
+        """Return the box dimension of the graph: the D with sum |d_i| width_i^(D - 1) = 1.
+
+        It is 1 if the points are in line or sum |d_i| <= 1 (Williams, Theorem 2.20).
+        """
+        (left, first), (right, last) = self.points[0], self.points[-1]
+        widths = [(b - a) / (right - left) for (a, _), (b, _) in pairwise(self.points)]
+        in_line = all(
+            (y - first) * (right - left) == (last - first) * (x - left) for x, y in self.points
+        )
+        total, wanted = sum(map(abs, self.scalings)), digits and limits.checked_digits(digits)
+        if in_line or total <= 1 or len(set(widths)) == 1:
+            exact = sympy.S.One if in_line or total <= 1 else 1 + log_ratio(total, 1 / widths[0])
+            return enclose_constant(exact, wanted) if wanted else exact
+
+        def root() -> dict[int, arb]:
+            pairs = [(ball(abs(d)), ball(a).log()) for d, a in zip(self.scalings, widths)]
+            return {0: 1 + exponential_root(pairs)}
+
+        return refine(root, wanted or DEFAULT_DIGITS)[0]
+
+
+def fractal_interpolation(points: Any, scalings: Any) -> FractalInterpolation:
+    """Return the IFS whose attractor is the graph through the points (Williams, Example 2.11).
+
+    ``scalings`` are the vertical factors, one for each gap or one for all, with |d| < 1. The
+    probabilities are the widths, so that x is uniformly distributed.
+
+    >>> f = fractal_interpolation([(0, 0), ("1/2", 1), (1, 0)], "1/4")
+    >>> f("1/4"), f("1/3")
+    (3/4, 8/9)
+    """
+    nodes = tuple((to_rational(x), to_rational(y)) for x, y in read_curve(points, 3))
+    with reading("the scalings"):
+        factors = tuple(map(measured, components(scalings, "scalings")))
+    factors *= len(nodes) - 1 if len(factors) == 1 else 1
+    if len(factors) != len(nodes) - 1 or not all(d.is_Rational and abs(d) < 1 for d in factors):
+        raise InputError(f"there must be {len(nodes) - 1} rational scalings, each with |d| < 1")
+    x, y = sympy.symbols("x y")
+    (left, first), (right, last) = nodes[0], nodes[-1]
+    t = (x - left) / (right - left)
+    maps = [
+        (
+            (a + (b - a) * t).expand(),
+            (u + (v - u) * t + d * (y - first - (last - first) * t)).expand(),
+        )
+        for ((a, u), (b, v)), d in zip(pairwise(nodes), factors)
+    ]
+    system = FractalInterpolation(
+        maps, [(b - a) / (right - left) for (a, _), (b, _) in pairwise(nodes)]
+    )
+    vars(system).update(points=nodes, scalings=factors)
+    return system

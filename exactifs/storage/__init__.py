@@ -1,0 +1,1 @@
+"""Files: systems, data and saved results."""
