@@ -34,7 +34,8 @@ def floating(maps, order, degree):
         x = [fmpq(*v.as_integer_ratio()) for v in nnls(a, b, maxiter=10**6)[0]]
         x = [v / sum(x[j % (degree + 1) :: degree + 1]) for j, v in enumerate(x)]
         image = (matrix * fmpq_mat(len(x), 1, x)).entries()
-        return f"{float(sum(((h - t) / n) ** 2 for n, (h, t) in enumerate(zip(image, target), 1))) ** 0.5:.2e}"
+        gaps = [(h - t) / n for n, (h, t) in enumerate(zip(image, target), 1)]
+        return f"{float(sum(gap * gap for gap in gaps)) ** 0.5:.2e}"
 
     return work
 

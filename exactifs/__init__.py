@@ -2,9 +2,14 @@
 
 from exactifs.chaos.game import chaos_game, estimate_moments
 from exactifs.chaos.validation import validate
+from exactifs.dimensions.addresses import address_point, cylinder, tiling
 from exactifs.dimensions.attractor import dimension
 from exactifs.dimensions.bounds import UpperBound
+from exactifs.dimensions.central import central_open_set
 from exactifs.dimensions.exponents import entropy, lyapunov_exponent, measure_dimension
+from exactifs.dimensions.separation import neighbour_maps, open_set_condition
+from exactifs.distributions.stenflo import from_distribution
+from exactifs.distributions.wasserstein import wasserstein
 from exactifs.fitting.collage import fit_probabilities
 from exactifs.fitting.families import dyadic_maps, overlapping_maps
 from exactifs.fitting.polish import fit_maps
@@ -21,6 +26,7 @@ from exactifs.foundations.exceptions import (
     PrecisionError,
     UnsupportedError,
 )
+from exactifs.grids.discretize import discretize
 from exactifs.hausdorff.bounds import hausdorff_bounds
 from exactifs.hausdorff.conditions import hankel_conditions, hausdorff_conditions
 from exactifs.hausdorff.relations import missing_moments
@@ -34,6 +40,9 @@ from exactifs.interpolation.function import fractal_interpolation
 from exactifs.moment_theory.derivatives import moment_derivatives
 from exactifs.moment_theory.matrices import moment_operator
 from exactifs.moment_theory.moments import moments
+from exactifs.orthogonal.fourier import fourier_transform
+from exactifs.orthogonal.jacobi import jacobi_coefficients
+from exactifs.orthogonal.quadrature import cdf_bounds, gauss_quadrature
 from exactifs.perturbation.family import perturbation_family
 from exactifs.perturbation.series import perturbation_series
 from exactifs.pictures.plot import plot
@@ -60,25 +69,34 @@ __all__ = [
     "PrecisionError",
     "UnsupportedError",
     "UpperBound",
+    "address_point",
     "box_counting",
     "catalogue",
     "cdf",
+    "cdf_bounds",
+    "central_open_set",
     "chaos_game",
+    "cylinder",
     "density_moments",
     "dimension",
+    "discretize",
     "dyadic_maps",
     "entropy",
     "estimate_moments",
     "fit_interpolation",
     "fit_maps",
     "fit_probabilities",
+    "fourier_transform",
     "fractal_interpolation",
+    "from_distribution",
+    "gauss_quadrature",
     "hankel_conditions",
     "hausdorff_bounds",
     "hausdorff_conditions",
     "identify",
     "image_moments",
     "integrate",
+    "jacobi_coefficients",
     "lyapunov_exponent",
     "mass",
     "measure_dimension",
@@ -86,6 +104,8 @@ __all__ = [
     "moment_derivatives",
     "moment_operator",
     "moments",
+    "neighbour_maps",
+    "open_set_condition",
     "orbit_moments",
     "overlapping_maps",
     "perturbation_family",
@@ -94,6 +114,8 @@ __all__ = [
     "read_moments",
     "read_points",
     "sample_moments",
+    "tiling",
     "transfer_iterate",
     "validate",
+    "wasserstein",
 ]

@@ -8,8 +8,8 @@ from pathlib import Path
 import exactifs
 
 LAYERS = [
-    "foundations", "systems", "transfer", "moment_theory", "integration", "dimensions",
-    "hausdorff", "perturbation", "identification", "fitting", "interpolation", "grids",
+    "foundations", "systems", "transfer", "grids", "moment_theory", "integration", "dimensions",
+    "hausdorff", "perturbation", "identification", "fitting", "interpolation",
     "distributions", "orthogonal", "chaos", "storage", "pictures", "cli",
 ]  # fmt: skip
 

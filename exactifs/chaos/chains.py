@@ -125,6 +125,8 @@ class Chains:
 def _burn_in(system: System) -> int:
     """Return enough steps to forget the starting point to about 10^-14."""
     contraction = system.contraction
+    if contraction.kind == "conjugate":
+        return 60  # the factor is at most 1/2
     steps = 0.0
     if contraction.rate is not None:
         rate = max(to_float(contraction.rate), 1e-14)

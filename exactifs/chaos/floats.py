@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from exactifs.foundations.enclosure import enclose_constant
-from exactifs.foundations.evaluation import RELATIONS
+from exactifs.foundations.evaluation import RELATIONS, evaluator, quantile
 from exactifs.foundations.exceptions import LimitError
 from exactifs.foundations.printing import brief
 
@@ -41,6 +41,45 @@ def to_float(constant: sympy.Expr) -> float:
         raise LimitError(f"{brief(constant)} is too large for hardware floats") from None
 
 
+def _primitive(f: Any, start: float) -> Callable[[Any], Any]:
+    """Integrate by Gauss's rule, after a change of variable that tames roots at the ends."""
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    shares, weights = (
+        (1 + np.sin(nodes * np.pi / 2)) / 2,
+        weights * np.cos(nodes * np.pi / 2) * np.pi / 4,
+    )
+    return lambda x: (
+        (x - start) * sum(w * f([start + (x - start) * s]) for s, w in zip(shares, weights))
+    )
+
+
+def _quantile(cdf: Any, lower: float, upper: float) -> Callable[[Any], Any]:
+    """Invert by a table of brackets, made by bisection, and then a few chords."""
+    tails = 2.0 ** -np.arange(13, 53, 0.25)
+    levels = np.unique(np.concatenate([np.linspace(0, 1, 4097)[1:-1], tails, 1 - tails]))
+    below, above = (
+        np.full_like(levels, np.arcsinh(np.clip(end, -1e100, 1e100))) for end in (lower, upper)
+    )
+    with np.errstate(all="ignore"):
+        for _ in range(70):
+            middle = (below + above) / 2
+            short = cdf([np.sinh(middle)]) < levels
+            below, above = np.where(short, middle, below), np.where(short, above, middle)
+    table = np.sinh(above)
+
+    def invert(u: Any) -> Any:
+        k = np.clip(np.searchsorted(levels, u), 1, len(levels) - 1)
+        a, b, low, high = table[k - 1], table[k], levels[k - 1], levels[k]
+        for _ in range(4):
+            x = a + (b - a) * np.clip(np.nan_to_num((u - low) / (high - low)), 0, 1)
+            value = cdf([x])
+            short = value < u
+            a, low, b, high = np.where(short, [x, value, b, high], [a, low, x, value])
+        return x
+
+    return invert
+
+
 class _Floats:
     def constant(self, value: sympy.Expr) -> float:
         return to_float(value)
@@ -52,6 +91,11 @@ class _Floats:
 
     def apply(self, name: str, *arguments: Any) -> Any:
         return (_FUNCTIONS.get(name) or getattr(np, name))(*arguments)
+
+    def implicit(self, node: Any) -> Callable[[Any], Any]:
+        f = evaluator(node.args[0].expr, node.args[0].variables, self)
+        ends = [to_float(end) for end in node.args[1:-1]]
+        return _quantile(f, *ends) if isinstance(node, quantile) else _primitive(f, *ends)
 
     def compare(self, difference: Any, relation: str) -> Any:
         return RELATIONS[relation](difference, 0)

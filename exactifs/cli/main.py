@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import exactifs as ei
-from exactifs.cli import integrals, inverse, missing, moments
+from exactifs.cli import analysis, integrals, inverse, missing, moments, pictures
 from exactifs.cli.options import check_output
 
-COMMANDS = (*moments.COMMANDS, *integrals.COMMANDS, *missing.COMMANDS, *inverse.COMMANDS)
+TOPICS = (moments, integrals, missing, inverse, pictures, analysis)
+COMMANDS = [command for topic in TOPICS for command in topic.COMMANDS]
 
 
 def build_parser() -> ArgumentParser:

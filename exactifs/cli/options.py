@@ -30,6 +30,10 @@ def add_system(parser: ArgumentParser) -> None:
     kind.add_argument("--gifs", action="store_true", help="the maps take several points")
 
 
+def named_system(name: str) -> System:
+    return ei.catalogue[name]
+
+
 def read_system(options: Namespace) -> System:
     if sum(bool(source) for source in (options.name, options.map, options.edge)) != 1:
         raise ei.InputError("give one system: a name from the catalogue, --map or --edge")
@@ -42,7 +46,7 @@ def read_system(options: Namespace) -> System:
     }
     system: System
     if options.name:
-        system = ei.catalogue[options.name]
+        system = named_system(options.name)
         if given:
             system = system._constructor(**{**system._arguments(), **given})
     elif options.edge:

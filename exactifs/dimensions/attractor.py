@@ -11,7 +11,7 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from exactifs.dimensions.bounds import upper_bound
 from exactifs.dimensions.feasible import boxes_separate, image_box
-from exactifs.dimensions.separation import is_separated
+from exactifs.dimensions.separation import why_not_separated
 from exactifs.foundations import limits
 from exactifs.foundations.accuracy import Attempt, one_to_digits
 from exactifs.foundations.balls import ball
@@ -34,8 +34,6 @@ from exactifs.transfer.operator import (
 )
 from exactifs.transfer.pressure import pressure_zero
 
-NOT_SEPARATED = "the pieces may overlap, as the open set condition was not established"
-
 
 def dimension(system: System, *, digits: int | None = None) -> Any:
     """Return the Hausdorff dimension of the attractor; on a graph, of the union over vertices.
@@ -54,10 +52,10 @@ def dimension(system: System, *, digits: int | None = None) -> Any:
     """
     digits = None if digits is None else limits.checked_digits(digits)
     model = conformal_model(system, checked_system(system)._model)
-    reason = None if is_separated(system, model) else NOT_SEPARATED
+    if model.affine and not system.contraction.is_uniform:
+        raise ContractionError("the maps contract only on average, so there is no attractor")
+    reason = why_not_separated(system, model)
     if model.affine:
-        if not system.contraction.is_uniform:
-            raise ContractionError("the maps contract only on average, so there is no attractor")
         value = _similarity_dimension(system, ratios(model), digits)
     elif reason is None and _images_fill(system):
         value = enclose_constant(sympy.S.One, digits) if digits else sympy.S.One

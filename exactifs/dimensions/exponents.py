@@ -7,9 +7,9 @@ import sympy
 from flint import arb
 from sympy.utilities.iterables import strongly_connected_components
 
-from exactifs.dimensions.attractor import NOT_SEPARATED, conformal_model, ratios
+from exactifs.dimensions.attractor import conformal_model, ratios
 from exactifs.dimensions.bounds import upper_bound
-from exactifs.dimensions.separation import is_separated
+from exactifs.dimensions.separation import why_not_separated
 from exactifs.foundations import limits
 from exactifs.foundations.accuracy import Attempt, one_to_digits
 from exactifs.foundations.cells import DEFAULT_DIGITS
@@ -84,9 +84,10 @@ def measure_dimension(system: System, *, digits: int | None = None) -> Any:
         value = log_ratio(top.args[0], bottom.args[0])
     else:
         value = sympy.S.One if vanishes(top - bottom) else top / bottom
-    if is_separated(system, model):
-        return value
-    return upper_bound(value, model.dimension, digits or DEFAULT_DIGITS, NOT_SEPARATED)
+    reason = why_not_separated(system, model)
+    return (
+        upper_bound(value, model.dimension, digits or DEFAULT_DIGITS, reason) if reason else value
+    )
 
 
 def _value(system: System, integrand: Integrand, digits: int | None) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 import gmpy2
 import sympy
-from flint import acb, arb, fmpq_mat, fmpz_mat
+from flint import arb, fmpq_mat, fmpz_mat
 from gmpy2 import mpq
 
 from exactifs.fitting.data import datum, read_points
@@ -21,7 +21,7 @@ from exactifs.foundations.enclosure import refine
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.evaluation import evaluator
 from exactifs.foundations.exceptions import InputError, LimitError
-from exactifs.foundations.holomorphic import HOLOMORPHIC
+from exactifs.foundations.implicit import integral
 from exactifs.foundations.inequalities import refute_nonnegative, why_undefined
 from exactifs.foundations.multiple_precision import MULTIPLE_PRECISION
 from exactifs.foundations.pieces import pieces
@@ -31,7 +31,6 @@ from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import sign
 from exactifs.foundations.tables import Table
 from exactifs.moment_theory.result import MomentTable, subscripted
-from exactifs.systems.ranges import IntegrandRange
 from exactifs.systems.reading import Reader
 
 MOST_PIXELS = 4096**2
@@ -106,16 +105,11 @@ def density_moments(
             raise InputError("the density has no mass on the support")
         return _result(name, order, {(n,): g / raw[0] for n, g in enumerate(raw)})
 
-    def integral(g: sympy.Expr, a: sympy.Expr, b: sympy.Expr) -> arb:
-        analytic, bounded = evaluator(g, [x], HOLOMORPHIC), IntegrandRange(g, [x], box)
-
-        def value(z: acb, must_be_analytic: bool) -> acb:
-            return analytic([z]) if must_be_analytic else acb(bounded([z.real]))
-
-        return acb.integral(value, ball(a), ball(b)).real
-
     def in_balls() -> dict[Exponents, arb]:
-        raw = [sum((integral(x**n * g, a, b) for a, b, g in cells), arb(0)) for n in powers]
+        raw = [
+            sum((integral(x**n * g, x, ball(a), ball(b)) for a, b, g in cells), arb(0))
+            for n in powers
+        ]
         return {(n,): g / raw[0] if n else arb(1) for n, g in enumerate(raw)}
 
     return _result(name, order, refine(in_balls, limits.checked_digits(digits or DEFAULT_DIGITS)))

@@ -5,7 +5,7 @@ with ``flint.ctx.workprec``.
 """
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial, reduce
 from itertools import repeat
 from typing import Any
@@ -14,7 +14,14 @@ import sympy
 from flint import arb, ctx, fmpz_poly
 
 from exactifs.foundations.conversion import to_arb
-from exactifs.foundations.evaluation import FUNCTIONS, Evaluator, SetArithmetic, evaluator
+from exactifs.foundations.evaluation import (
+    FUNCTIONS,
+    Evaluator,
+    SetArithmetic,
+    evaluator,
+    primitive,
+    quantile,
+)
 from exactifs.foundations.moran import moran, moran_root
 
 CONSTANTS = {
@@ -47,6 +54,8 @@ def _ball(constant: sympy.Expr, precision: int) -> arb:
         return CONSTANTS[constant]()
     if isinstance(constant, sympy.CRootOf):
         return _real_root(constant)
+    if isinstance(constant, (quantile, primitive)):
+        return BALLS.implicit(constant)(ball(constant.args[-1]))
     if constant.is_Pow:
         return BALLS.power(ball(constant.base), constant.exp)
     name = type(constant).__name__
@@ -100,6 +109,11 @@ class _Balls(SetArithmetic):
         if name in ("Min", "Max"):
             return reduce(getattr(arb, name.lower()), arguments)
         return getattr(arb, name)(*arguments)
+
+    def implicit(self, node: quantile | primitive) -> Callable[[arb], arb]:
+        from exactifs.foundations import implicit  # which is built on this module
+
+        return implicit.in_balls(node)
 
     def undefined(self) -> arb:
         return arb.nan()

@@ -122,7 +122,8 @@ class Enclosure:
     def __repr__(self) -> str:
         most = self._shared_digits()
         wanted = min(most, self.digits or most)
-        for digits in range(wanted, max(min(wanted, most - 4), 1) - 1, -1):
+        fewest = most - (4 if most > 5 else 1)  # or the digits would hide much that is known
+        for digits in range(wanted, max(min(wanted, fewest), 1) - 1, -1):
             lower, upper = (decimals.decimal(end, digits, "truncate") for end in self._ends)
             if lower == upper:
                 figures, e, power = lower.partition("e")

@@ -27,6 +27,21 @@ class entr(sympy.Function):
         return None if u.free_symbols else sympy.S.Zero if u == 0 else -u * sympy.log(u)
 
 
+class quantile(sympy.Function):
+    """``quantile(F, a, b, u)`` is where the increasing ``Lambda`` F reaches u in [a, b]."""
+
+    def fdiff(self, argindex: int = 4) -> sympy.Expr:
+        cdf = self.args[0]
+        return 1 / sympy.Lambda(cdf.variables, cdf.expr.diff(*cdf.variables))(self)
+
+
+class primitive(sympy.Function):
+    """``primitive(f, a, x)`` is the integral of the non-negative ``Lambda`` f from a to x."""
+
+    def fdiff(self, argindex: int = 3) -> sympy.Expr:
+        return self.args[0](self.args[2])
+
+
 class Arithmetic(Protocol):
     """A kind of number. Its values have ``+`` and ``*``; the rest is here."""
 
@@ -38,6 +53,9 @@ class Arithmetic(Protocol):
 
     def apply(self, name: str, *arguments: Any) -> Any:
         """Apply one of ``FUNCTIONS``, or ``entr``."""
+
+    def implicit(self, node: quantile | primitive) -> Callable[[Any], Any]:
+        """Return the node as a function of its last argument."""
 
     def compare(self, difference: Any, relation: str) -> Any:
         """Compare with zero by ``<``, ``<=``, ``>`` or ``>=``."""
@@ -70,6 +88,9 @@ def evaluator(
             return lambda point: arithmetic.apply("exp", product(point))
         base = sub(expression.base)
         return lambda point: arithmetic.power(base(point), expression.exp)
+    if isinstance(expression, (quantile, primitive)):
+        outer, inner = arithmetic.implicit(expression), sub(expression.args[-1])
+        return lambda point: outer(inner(point))
     if expression.is_Relational:
         difference = sub(expression.lhs - expression.rhs)
         return lambda point: arithmetic.compare(difference(point), expression.rel_op)
@@ -121,6 +142,9 @@ class SetArithmetic:
             if truth:
                 return reduce(lambda a, b: a.union(b), values)
         return self.undefined()
+
+    def implicit(self, node: quantile | primitive) -> Callable[[Any], Any]:
+        return lambda value: self.undefined()
 
     def undefined(self) -> Any:
         """Return the value that says nothing."""

@@ -16,7 +16,7 @@ import sympy
 from flint import arb, ctx
 from gmpy2 import mpq
 
-from exactifs.foundations.balls import ball
+from exactifs.foundations.balls import BALLS, ball
 from exactifs.foundations.conversion import endpoints, to_arb, to_mpq
 from exactifs.foundations.evaluation import SetArithmetic
 
@@ -216,6 +216,13 @@ class _Intervals(SetArithmetic):
             if name in ("sin", "cos"):
                 return _wave(name, u)
             return Interval.around(getattr(arb, name)(*[a.to_ball() for a in arguments]))
+
+    def implicit(self, node: Any) -> Callable[[Interval], Interval]:
+        def increasing(u: Interval) -> Interval:
+            with _precision():
+                return _increasing(BALLS.implicit(node), u, -inf, inf)
+
+        return increasing
 
     def undefined(self) -> Interval:
         return EVERYTHING

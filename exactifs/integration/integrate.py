@@ -16,12 +16,14 @@ from exactifs.foundations.exceptions import (
     InputError,
     NotClosedError,
     PrecisionError,
+    UnsupportedError,
 )
 from exactifs.foundations.fields import exact_field
 from exactifs.foundations.moran import moran
 from exactifs.foundations.pieces import is_piecewise, pinned
 from exactifs.foundations.polynomials import terms
 from exactifs.foundations.signs import is_real, vanishes
+from exactifs.grids.fallback import grid_integrals
 from exactifs.integration.taylor import taylor_integrals
 from exactifs.moment_theory import cost
 from exactifs.moment_theory.computation import closes, compute, in_balls, sound_model
@@ -113,11 +115,14 @@ def integrals(
         return exact
     system._require_numbers("an enclosure")
     rough = any(_is_rough(f) for integrand in rest.values() for f in integrand)
-    digits = digits or (ROUGH_DIGITS if rough else DEFAULT_DIGITS)
     # Along a kink in the plane, each further bit costs many cylinders.
     spare = 1 if rough and system.dimension > 1 else 7
+    wanted = digits or (ROUGH_DIGITS if rough else DEFAULT_DIGITS)
     try:
-        return {**exact, **to_digits(partial(attempt, system, rest), digits, spare)}
+        try:
+            return {**exact, **to_digits(partial(attempt, system, rest), wanted, spare)}
+        except UnsupportedError as cause:
+            return {**exact, **grid_integrals(system, rest, digits, cause)}
     except PrecisionError as error:
         error.best = error.best and {**exact, **error.best}
         raise
@@ -182,10 +187,7 @@ def attempt(system: System, integrands: Mapping[Any, Integrand], bits: int) -> A
     elif closes(model, 4):
         found = taylor_integrals(model, boxes, rest, bits)
     else:
-        raise NotClosedError(
-            "the moment relations do not close, and other integrals are proved only for maps of "
-            "one point on the line"
-        )
+        raise NotClosedError("the moment relations do not close")
     return Attempt({**values, **found.values}, found.obstacle)
 
 

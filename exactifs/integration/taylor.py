@@ -119,12 +119,9 @@ def _subdivide(
             for child in worst.children:
                 heapq.heappush(heap, (-child.error(degree), next(order), child))
             advance(1)
+    if not worst.f.letters and not worst.bounds:
+        raise NotClosedError("the integrand is not analytic far enough around the domain")
     if not heap[0][0].is_finite() and (done == MOST_SPLITS or not worst.can_split):
-        if not worst.f.letters:
-            raise NotClosedError(
-                "the integrand is not analytic far enough around the domain, and the cylinders "
-                "of this system cannot be split"
-            )
         raise unbounded_error(worst.f.f, worst.f.variables, worst.box)
     return [entry[2] for entry in heap], False
 

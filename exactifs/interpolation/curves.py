@@ -10,7 +10,7 @@ from flint import arb, ctx
 from gmpy2 import mpq
 
 from exactifs.fitting.data import read_points
-from exactifs.foundations.conversion import midpoint, to_rational
+from exactifs.foundations.conversion import midpoint, to_arb, to_rational
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import InputError
 
@@ -45,7 +45,9 @@ def box_counting(points: Any, *, curve: bool = False) -> Estimate:
             columns: dict[int, list[int]] = {}
             for (x, y), (_, following) in pairwise(grid):
                 columns.setdefault(x >> shift, []).extend((y, following))
-            count = sum(max(max(ys) - min(ys), 1 << shift) for ys in columns.values()) >> shift
+            count = mpq(
+                sum(max(max(ys) - min(ys), 1 << shift) for ys in columns.values()), 1 << shift
+            )
         else:
             count = len({tuple(c >> shift for c in row) for row in grid})
         if (len(columns) if curve else count) * 16 > len(rows):
@@ -54,7 +56,7 @@ def box_counting(points: Any, *, curve: bool = False) -> Estimate:
     if len(counts) < 3:
         raise InputError("there are too few points to count boxes at three sizes")
     with ctx.workprec(64):
-        logs = [arb(count).log() / arb(2).log() for count in counts]
+        logs = [to_arb(count).log() / arb(2).log() for count in counts]
         offsets = [2 * k - len(logs) + 1 for k in range(len(logs))]
         slope = (
             2 * sum((k * y for k, y in zip(offsets, logs)), arb(0)) / sum(k * k for k in offsets)

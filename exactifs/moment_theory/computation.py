@@ -14,10 +14,17 @@ from exactifs.foundations.balls import ball
 from exactifs.foundations.cells import DEFAULT_DIGITS
 from exactifs.foundations.conversion import to_mpq
 from exactifs.foundations.enclosure import refine
-from exactifs.foundations.exceptions import ContractionError, InputError, NotClosedError
+from exactifs.foundations.exceptions import (
+    ContractionError,
+    InputError,
+    NotClosedError,
+    UnsupportedError,
+)
 from exactifs.foundations.fields import Balls, Field, RationalFunctions, Rationals, exact_field
+from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.printing import to_text
 from exactifs.foundations.symbols import involves
+from exactifs.grids.fallback import grid_integrals
 from exactifs.moment_theory import cost, line
 from exactifs.moment_theory.relations import Key, Relations, coefficients, solve
 from exactifs.moment_theory.transforms import TRANSFORMS
@@ -72,32 +79,38 @@ def closes(model: Model, order: int) -> bool:
     return True
 
 
-def by_integration(system: System, order: int, digits: int, steps: Sequence[str]) -> dict[Key, Any]:
+def by_integration(
+    system: System, order: int, digits: int | None, steps: Sequence[str]
+) -> dict[Key, Any]:
     """Return enclosures of the moments of a system whose relations do not close."""
     model = system._model.used()
-    if len(model.variables) > 1 or model.parameters:
+    if model.parameters:
         raise NotClosedError(
-            "the moment relations do not close, and other moments are proved only for maps of one "
-            "point on the line, without parameters"
+            "the moment relations do not close; give the parameters values with subs, or use "
+            "perturbation_series()"
         )
-    boxes, (x,), vertices = (
-        system._bounded_boxes("this moment"),
-        model.variables,
-        range(model.vertices),
-    )
-    limits.check_work(f"order {order:,}", order**3 // 10**6, 0, "Ask for a lower order.")
+    d, vertices = model.dimension, range(model.vertices)
+    boxes = system._bounded_boxes("this moment")
+    limits.check_work(f"order {order:,}", order ** (d + 2) // 10**6, 0, "Ask for a lower order.")
     powers = {
-        (v, (n,)): [x**n * int(u == v) for u in vertices]
-        for n in range(1, order + 1)
+        (v, a): [sympy.Mul(*map(sympy.Pow, model.variables, a)) * int(u == v) for u in vertices]
+        for a in list(monomials(d, order))[1:]
         for v in vertices
     }
 
-    def attempt(bits: int) -> Attempt:
-        found, obstacle = line_integrals(model, boxes, powers, bits) if powers else Attempt({})
-        raw = {**{(v, (0,)): arb(1) for v in vertices}, **found}
-        return Attempt(transformed(raw, Balls(), steps), obstacle)
+    def finish(found: dict[Key, arb]) -> dict[Key, arb]:
+        return transformed({**{(v, (0,) * d): arb(1) for v in vertices}, **found}, Balls(), steps)
 
-    return to_digits(attempt, digits)
+    def attempt(bits: int) -> Attempt:
+        if len(model.variables) > 1 and powers:
+            raise NotClosedError("the moment relations do not close")
+        found, obstacle = line_integrals(model, boxes, powers, bits) if powers else Attempt({})
+        return Attempt(finish(found), obstacle)
+
+    try:
+        return to_digits(attempt, digits or DEFAULT_DIGITS)
+    except UnsupportedError as cause:
+        return grid_integrals(system, powers, digits, cause, finish)
 
 
 def needs_balls(field: Field, parameters: Sequence[sympy.Symbol], digits: int | None) -> bool:

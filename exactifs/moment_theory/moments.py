@@ -8,8 +8,7 @@ from typing import Any
 import sympy
 
 from exactifs.foundations import limits
-from exactifs.foundations.cells import DEFAULT_DIGITS
-from exactifs.foundations.enclosure import ComplexEnclosure
+from exactifs.foundations.enclosure import ComplexEnclosure, Enclosure
 from exactifs.foundations.exceptions import InputError, NotClosedError, PrecisionError
 from exactifs.foundations.tables import Table
 from exactifs.moment_theory.computation import by_integration, closes, compute, sound_model
@@ -27,8 +26,8 @@ _NAMES = {
 class Moments(MomentTable):
     """The result of ``moments``.
 
-    ``digits`` is None if the values are exact. ``conditions`` says, in words, for which values
-    of the parameters they hold.
+    ``digits`` is None if the values are exact, or come from a grid. ``conditions`` says, in
+    words, for which values of the parameters they hold.
     """
 
     digits: int | None = None
@@ -113,14 +112,18 @@ def _moments(system: System, order: int, digits: int | None, steps: tuple[str, .
             model, conditions = sound_model(system, order)
             values, digits = compute(model, order, digits, steps)
     if not values:
-        digits = digits or DEFAULT_DIGITS
         try:
             values = by_integration(system, order, digits, steps)
         except PrecisionError as error:
             error.best = error.best and Moments(system, order, error.best, _steps=steps)
             raise
+        digits = next(iter(values.values())).digits
     if "complex" in steps:
-        join = ComplexEnclosure if digits else lambda real, imag: real + sympy.I * imag
+        join = (
+            ComplexEnclosure
+            if isinstance(values[0, (0, 0, 0)], Enclosure)
+            else lambda real, imag: real + sympy.I * imag
+        )
         values = {
             (v, a[:2]): join(real, values[v, (*a[:2], 1)])
             for (v, a), real in values.items()

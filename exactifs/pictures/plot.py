@@ -1,29 +1,50 @@
 """Choosing the picture of a result, and saving it."""
 
 import io
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path as FilePath
 from typing import Any
 
+from exactifs.dimensions.addresses import Tiling
+from exactifs.dimensions.central import CentralOpenSet
+from exactifs.fitting.collage import CollageFit
+from exactifs.fitting.polish import MapFit
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.files import write_atomically
 from exactifs.foundations.tables import Path
+from exactifs.grids.measure import GridMeasure
+from exactifs.hausdorff.bounds import HausdorffBounds
+from exactifs.interpolation.fit import InterpolationFit
+from exactifs.interpolation.function import FractalInterpolation
 from exactifs.perturbation.series import Series
-from exactifs.pictures.series import domb_sykes
+from exactifs.pictures.series import bounds_against_m, domb_sykes
+from exactifs.systems.system import System
 
 SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def plot(subject: Any, *, ax: Any = None, path: Path = None) -> Any:
-    """Draw the Domb-Sykes plot of a series, and return the Matplotlib axes.
+def plot(
+    subject: Any,
+    kind: str | None = None,
+    *,
+    target: Any = None,
+    by_map: bool = False,
+    vertex: Any = None,
+    ax: Any = None,
+    path: Path = None,
+) -> Any:
+    """Draw a system or a result, and return the Matplotlib axes.
 
-    With ``path`` the figure is also saved, as PNG, SVG or PDF.
+    ``kind`` is "histogram" or "cdf" on the line, and "density" or "attractor" in the plane.
+    ``target`` is a density, a distribution function or data to draw with it. With ``path`` the
+    figure is also saved, as PNG, SVG or PDF.
     """
-    if not isinstance(subject, Series):
-        raise InputError(f"there is no picture of a {type(subject).__name__}")
     if path is not None and FilePath(path).suffix.lower() not in SUFFIXES:
         raise InputError(f"the picture's file must end in one of {', '.join(SUFFIXES)}")
+    draw = _drawing(subject, kind, target, by_map, vertex)
     ax = _new_axes(shown=path is None) if ax is None else ax
-    domb_sykes(subject, ax)
+    draw(ax)
     if path is not None:
         file = io.BytesIO()
         ax.figure.savefig(
@@ -31,6 +52,34 @@ def plot(subject: Any, *, ax: Any = None, path: Path = None) -> Any:
         )
         write_atomically(path, file.getvalue())
     return ax
+
+
+def _drawing(
+    subject: Any, kind: str | None, target: Any, by_map: bool, vertex: Any
+) -> Callable[[Any], None]:
+    from exactifs.pictures import geometry, measures  # they import NumPy and Matplotlib
+
+    if isinstance(subject, CentralOpenSet):
+        return partial(geometry.central_set, subject)
+    if isinstance(subject, Tiling):
+        return partial(geometry.tiles, subject)
+    if isinstance(subject, Series):
+        return partial(domb_sykes, subject)
+    if isinstance(subject, (list, tuple)) and {type(b) for b in subject} == {HausdorffBounds}:
+        return partial(bounds_against_m, subject)
+    if isinstance(subject, (CollageFit, MapFit, InterpolationFit)):
+        subject = subject.system
+    if isinstance(subject, FractalInterpolation) and kind is None and not by_map:
+        return lambda ax: measures.interpolation_graph(subject, ax, target)
+    if not isinstance(subject, (System, GridMeasure)):
+        raise InputError(f"there is no picture of a {type(subject).__name__}")
+    on_line = (subject.dimension if isinstance(subject, System) else subject.masses.ndim) == 1
+    kinds = ("histogram", "cdf") if on_line else ("density", "attractor")
+    if kind not in (None, *kinds):
+        raise InputError(f'the kind must be "{kinds[0]}" or "{kinds[1]}" for this system')
+    if on_line:
+        return lambda ax: measures.on_the_line(subject, ax, kind or kinds[0], target, vertex)
+    return lambda ax: measures.in_the_plane(subject, ax, kind or kinds[0], by_map, vertex)
 
 
 def _new_axes(shown: bool) -> Any:

@@ -1,9 +1,11 @@
-"""The Domb-Sykes plot of a perturbation series."""
+"""Pictures of convergence: the Domb-Sykes plot, and bounds against M."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from flint import ctx
 
+from exactifs.hausdorff.bounds import HausdorffBounds
 from exactifs.perturbation.radius import centres, ratios
 from exactifs.perturbation.series import Series
 
@@ -25,3 +27,16 @@ def domb_sykes(series: Series, ax: Any) -> None:
     ax.set_title(f"Domb–Sykes plot of $g_{{{series.index}}}$")
     if ax.has_data():
         ax.legend(frameon=False)
+
+
+def bounds_against_m(results: Sequence[HausdorffBounds], ax: Any) -> None:
+    """Plot the distance from each bound on the first moment to the middle of the best ones."""
+    results = sorted(results, key=lambda b: b.M)
+    k = results[0].keys()[0]
+    best, counts = results[-1][k].midpoint, [b.M for b in results]
+    for name, marker in (("upper", "v"), ("lower", "^")):
+        gaps = [float(abs(getattr(b[k], name) - best)) for b in results]
+        ax.plot(counts, gaps, marker=marker, markersize=4, linewidth=1, label=f"{name} bound")
+    ax.set(xlabel="$M$", ylabel=f"distance from $g_{{{k}}} \\approx {float(best):.8g}$")
+    ax.set_yscale("log" if all(b[k].width for b in results) else "linear")
+    ax.legend(frameon=False)

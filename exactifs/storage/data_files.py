@@ -93,8 +93,8 @@ def _numbers(path: FilePath, rows: Sequence[_Row]) -> list[list[sympy.Rational]]
     }
     if marks["."] and marks[","]:
         raise InputError(
-            f"{path}: line {marks['.'].line} has a decimal point and line {marks[','].line} a comma; "
-            "use one of them, and no thousands separators"
+            f"{path}: line {marks['.'].line} has a decimal point and line {marks[','].line} a "
+            "comma; use one of them, and no thousands separators"
         )
     table = []
     for k, cells in rows:
@@ -128,8 +128,8 @@ def read_points(
             or any(re.match(r"0\d", row.cells[1]) for row in rows)
         ):
             raise InputError(
-                f"{path}, line {rows[0].line}: {','.join(rows[0].cells)} may be two numbers, or one "
-                'with a decimal comma; pass delimiter="," for two or delimiter=";" for one'
+                f"{path}, line {rows[0].line}: {','.join(rows[0].cells)} may be two numbers, or "
+                'one with a decimal comma; pass delimiter="," for two or delimiter=";" for one'
             )
     return [row[0] if len(row) == 1 else tuple(row) for row in _numbers(path, rows)]
 

@@ -24,7 +24,9 @@ from exactifs.systems.norms import (
 )
 from exactifs.systems.words import Word, words
 
-Kind = Literal["euclidean", "adapted", "power", "average", "weak", "assumed", "unknown"]
+Kind = Literal[
+    "euclidean", "adapted", "power", "average", "weak", "conjugate", "assumed", "unknown"
+]
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +52,7 @@ class Contraction:
         if self.rate is None:
             return {
                 "weak": "each map shortens every distance, though not by a fixed factor",
+                "conjugate": "the maps contract in the metric |F(x) - F(y)| of the distribution",
                 "assumed": "contraction is assumed, as it depends on the parameters",
                 "unknown": "no contraction was established",
             }[self.kind]

@@ -6,7 +6,8 @@ from typing import Any
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.parser import expression, reading
-from exactifs.systems.ifs import read_model
+from exactifs.systems.domains import Ellipsoid
+from exactifs.systems.ifs import IFS, read_model
 from exactifs.systems.reading import USUAL, Reader, components, coordinates, read_probabilities
 from exactifs.systems.system import System
 
@@ -59,6 +60,21 @@ class GIFS(System):
     def variables(self) -> tuple[Any, ...]:
         flat, d = self._model.variables, self.dimension
         return tuple(flat[k : k + d] for k in range(0, len(flat), d))
+
+    def extension(self) -> IFS:
+        """Return the IFS (x_1, ..., x_m) -> (x_2, ..., x_m, w(x_1, ..., x_m)).
+
+        Its first marginal is the projected measure of da Cunha et al. (6.2), which is not the
+        measure of the GIFS.
+
+        >>> GIFS(["x/3 + y/4", "x/3 - y/4 + 1/2"]).extension().maps[0]
+        (y, x/3 + y/4)
+        """
+        model, box = self._model, self._boxes
+        maps = [(*model.variables[self.dimension :], *edge.map) for edge in model.edges]
+        invariant = not isinstance(self._region, Ellipsoid)
+        domain = box[0] * self.order if box and invariant else None
+        return IFS(maps, self.probabilities, variables=model.variables, domain=domain)
 
     def _kind(self) -> str:
         return f"GIFS of order {self.order}"

@@ -4,9 +4,11 @@ from typing import Any
 
 import sympy
 
+from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.printing import brief
 from exactifs.foundations.signs import vanishes
+from exactifs.systems import operations
 from exactifs.systems.model import Edge, Model
 from exactifs.systems.reading import (
     Reader,
@@ -51,6 +53,11 @@ def point_reader(variables: Any, dimension: int, given: Any) -> Reader:
             f"{len(names)} variable(s)"
         )
     return Reader(names, variables is not None, given)
+
+
+def _from_model(model: Model, domain: Any) -> "IFS":
+    maps, weights = zip(*[(edge.map, edge.probability) for edge in model.edges])
+    return IFS(maps, weights, variables=model.variables, domain=domain)
 
 
 class IFS(System):
@@ -154,6 +161,44 @@ class IFS(System):
     @property
     def probabilities(self) -> tuple[sympy.Expr, ...]:
         return self._complex[2] if self._complex else super().probabilities
+
+    def compose(self, first: "IFS") -> "IFS":
+        """Return the system of all the maps w o v, for w here and v in ``first``."""
+        if not isinstance(first, IFS) or first.dimension != self.dimension:
+            raise InputError("compose takes another IFS of the same dimension")
+        model = operations.composed(self._model, first._model)
+        if self.domain is not None and self.domain == first.domain and self._given:
+            return IFS._trusted(model, self._given)
+        return _from_model(model, None)
+
+    def power(self, k: int) -> "IFS":
+        """Return the system of all the compositions of k maps, which has the same measure."""
+        model = self._model
+        for _ in range(limits.whole_number(k, "k", 1, 64) - 1):
+            model = operations.composed(model, self._model)
+        return IFS._trusted(model, self._given) if self._given else _from_model(model, None)
+
+    def refine(self, index: int) -> "IFS":
+        """Replace ``maps[index]``, w, by all the w o w_j (Williams, Lemma 4.39).
+
+        The probabilities must be constant, and the measure stays the same.
+
+        >>> IFS(["x/3", "x/3 + 2/3"]).refine(0).maps
+        (x/9, x/9 + 2/9, x/3 + 2/3)
+        """
+        index = limits.whole_number(index, "the index", 0, len(self.maps) - 1)
+        return _from_model(operations.refined(self._model, index), self._public(self._given))
+
+    def conjugate(self, change: Any) -> "IFS":
+        """Return the system h o w o h^-1 for an invertible affine h. Its measure is h(mu).
+
+        >>> IFS(["x/3", "x/3 + 2/3"]).conjugate("2x - 1").maps
+        (x/3 - 2/3, x/3 + 2/3)
+        """
+        reader = Reader([*self._model.variables, *self.parameters], True, [])
+        h = [reader.real(f, "the change") for f in components(change, "the change")]
+        model, box = operations.conjugated(self._model, h, self._given)
+        return _from_model(model, box)
 
     @property
     def _constructor(self) -> Any:

@@ -77,7 +77,7 @@ def _orbits(model: Model, boxes: tuple[Box, ...]) -> Iterator[list[_Orbit]]:
     level = [
         _Orbit((v, k), v, list(cell), identity(len(variables)), arb(1))
         for v, box in enumerate(boxes)
-        for k, cell in enumerate(_grid(box * model.order))
+        for k, cell in enumerate(cells_of(box * model.order))
     ]
     while True:
         level = [
@@ -97,7 +97,8 @@ def _orbits(model: Model, boxes: tuple[Box, ...]) -> Iterator[list[_Orbit]]:
             return
 
 
-def _grid(box: Box) -> Iterator[tuple[Interval, ...]]:
+def cells_of(box: Box) -> Iterator[tuple[Interval, ...]]:
+    """Cut a box into about ``CELLS`` parts."""
     sides = [[Interval.between(*side)] for side in box]
     for _ in range((CELLS.bit_length() - 1) // len(box)):
         sides = [[half for part in side for half in part.halves()] for side in sides]

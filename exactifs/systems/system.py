@@ -67,6 +67,13 @@ class System:
             known = None if self._maps_have_parameters else self._boxes
             weights.check_probabilities(model, known, self._vertex_phrases())
 
+    @classmethod
+    def _trusted(cls, model: Model, boxes: tuple[Box, ...] | None, **known: Any) -> Self:
+        """Return a system that a theorem shows to be sound, without the checks."""
+        system = cls.__new__(cls)
+        vars(system).update(name=None, _model=model, _given=boxes, _natural=False, **known)
+        return system
+
     def _require_domain(self) -> None:
         boxes = self._boxes
         # The whole line is invariant for any maps, and a repelling fixed point may be.

@@ -66,7 +66,7 @@ def test_the_jacobian_against_differences():
 
 def test_seeded_multi_start_finds_exact_rationals():
     fit = ei.fit_maps(ei.moments(GENERIC, 8), 2, seed=1)
-    assert fit.exact and set(fit.system.maps) == set(GENERIC.maps) and fit.residual.value == 0
+    assert fit.exact and set(fit.system.maps) == set(GENERIC.maps) and fit.residual.value.is_zero
 
 
 def test_a_graph():

@@ -73,7 +73,7 @@ def test_polish_and_a_prescribed_dimension():
     assert polished.hausdorff_distance.value < 0.01 < 0.05 < first.hausdorff_distance.value
     for polish in (False, True):
         fit = ei.fit_interpolation(data, 3, dimension="1.3", polish=polish)
-        assert abs(fit.system.box_dimension().midpoint - R(13, 10)) < 1e-12
+        assert abs(fit.system.box_dimension(digits=20).midpoint - R(13, 10)) < 1e-12
 
 
 @pytest.mark.parametrize(

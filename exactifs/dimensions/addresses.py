@@ -1,0 +1,177 @@
+"""Words: cylinder sets, the points that addresses name, and tilings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from exactifs.dimensions.feasible import fixed_point, image_box
+from exactifs.dimensions.neighbours import homogeneous
+from exactifs.dimensions.separation import similitude_model
+from exactifs.foundations import limits
+from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.fields import exact_field
+from exactifs.foundations.pieces import real_roots
+from exactifs.foundations.progress import progress
+from exactifs.foundations.signs import is_at_most, is_less
+from exactifs.foundations.symbols import substitute
+from exactifs.systems.domains import is_bounded
+from exactifs.systems.model import Edge, Model
+from exactifs.systems.operations import composed
+from exactifs.systems.reading import is_sequence
+from exactifs.systems.similitudes import ratio
+from exactifs.systems.system import System, checked_system
+
+MOST_TILES = 20_000
+
+
+def _letters(system: System, word: Any) -> list[int]:
+    if checked_system(system)._model.order > 1 or system._labels:
+        raise UnsupportedError("addresses need an IFS")
+    if isinstance(word, str) and all(c in "0123456789" for c in word):
+        word = list(map(int, word))
+    if not is_sequence(word) or len(word := list(word)) > 1000:
+        raise InputError("a word is a list of at most 1,000 indices into the maps, counted from 0")
+    last = len(system.maps) - 1
+    return [limits.whole_number(k, "an index in the word", 0, last) for k in word]
+
+
+def _along(model: Model, word: Sequence[int]) -> Model:
+    """Return the model of the one map w_(word[0]) o w_(word[1]) o ..."""
+    found = Model(model.variables, (Edge(0, 0, model.variables, sympy.S.One, 1),))
+    for k in word:
+        found = composed(found, Model(model.variables, (model.edges[k],)))
+        (edge,) = found.edges
+        if not model.affine and all(f.is_rational_function(*model.variables) for f in edge.map):
+            found = Model(model.variables, (replace(edge, map=tuple(map(sympy.cancel, edge.map))),))
+    return found
+
+
+def _plain(values: Sequence[Any]) -> Any:
+    return tuple(values) if len(values) > 1 else values[0]
+
+
+@dataclass(frozen=True)
+class Cylinder:
+    """The image of the attractor under ``map``. ``box`` holds it, where one is known.
+
+    ``probability`` is that of the word, which is the cylinder's mass if the pieces are separate.
+    """
+
+    word: tuple[int, ...]
+    map: Any
+    probability: sympy.Expr
+    box: Any
+
+
+def cylinder(system: System, word: Any) -> Cylinder:
+    """Return the cylinder of a word of indices into ``system.maps``, the outermost first.
+
+    >>> from exactifs import catalogue
+    >>> cylinder(catalogue["cantor"], [0, 1])
+    Cylinder(word=(0, 1), map=x/9 + 2/9, probability=1/4, box=(2/9, 1/3))
+    """
+    letters = _letters(system, word)
+    model, boxes = _along(system._model, letters), system._boxes
+    known = (
+        boxes
+        and is_bounded(boxes)
+        and not system.parameters
+        and (model.affine or model.dimension == 1)
+    )
+    box = image_box(model, model.edges[0], boxes[0]) if boxes and known else None
+    return Cylinder(
+        tuple(letters), _plain(model.edges[0].map), model.edges[0].probability, box and _plain(box)
+    )
+
+
+def address_point(system: System, word: Any, period: Any) -> Any:
+    """Return the point whose address is ``word`` and then ``period`` for ever, exactly.
+
+    >>> from exactifs import catalogue
+    >>> address_point(catalogue["cantor"], [], [0, 1])
+    1/4
+    >>> address_point(catalogue["continued_fractions"], [], [0])
+    -1/2 + sqrt(5)/2
+    """
+    model, repeated = system._model, _letters(system, period)
+    if not repeated:
+        raise InputError("the period must not be empty")
+    cycle = _along(model, repeated)
+    if cycle.affine:
+        if not (system.contraction.is_uniform or system.parameters):
+            raise UnsupportedError(
+                "the maps contract only on average, so an address may name no point"
+            )
+        point = fixed_point(cycle.affine[0])
+    else:
+        x = model.variables[0]
+        roots = (
+            real_roots(sympy.numer(sympy.together(cycle.edges[0].map[0] - x)), x)
+            if model.dimension == 1
+            else None
+        )
+        lower, upper = system._bounded_boxes("an address")[0][0]
+        point = tuple(r for r in roots or () if is_at_most(lower, r) and is_at_most(r, upper))
+        if len(point) != 1:
+            raise UnsupportedError(
+                "an exact point needs affine maps, or a rational one of the line "
+                "of low degree with one fixed point"
+            )
+    image = [
+        substitute(f, dict(zip(model.variables, point)))
+        for f in _along(model, _letters(system, word)).edges[0].map
+    ]
+    field = exact_field(image)
+    return _plain([field.to_sympy(field(c)) for c in image])
+
+
+@dataclass(frozen=True, repr=False)
+class Tiling:
+    """The result of ``tiling``: each of ``maps`` takes the attractor to one tile."""
+
+    system: System
+    word: tuple[int, ...]
+    maps: tuple[Any, ...]
+
+    def __repr__(self) -> str:
+        return f"{len(self.maps)} tiles, for the word {self.word}"
+
+
+def tiling(system: System, word: Any) -> Tiling:
+    """Return the tiling of the attractor blown up along a word (Williams, Theorem 4.21).
+
+    The tiles are w_word[0]^-1 o w_word[1]^-1 o ... o w_sigma (A), over the shortest words sigma
+    whose ratio is below that of ``word``. Those of a longer word include those of its start.
+
+    >>> from exactifs import catalogue
+    >>> tiling(catalogue["cantor"], [0]).maps
+    (x/3, x/3 + 2/3, x/3 + 2, x/3 + 8/3)
+    """
+    model, letters = similitude_model(system), _letters(system, word)
+    ratios = [ratio(w) or sympy.S.One for w in model.affine]
+    sizes, waiting, threshold = [], [sympy.S.One], sympy.prod(ratios[k] for k in letters)
+    while waiting:  # count first
+        size = waiting.pop()
+        sizes.append(size)
+        waiting += [] if is_less(size, threshold) else [size * r for r in ratios]
+        if len(sizes) > 2 * MOST_TILES:
+            raise LimitError(f"there would be too many tiles: the limit is {MOST_TILES:,}")
+    matrices, x = (
+        [sympy.Matrix(homogeneous(w)) for w in model.affine],
+        sympy.Matrix([*model.variables, 1]),
+    )
+    start = sympy.eye(model.dimension + 1)
+    for k in letters:
+        start = (start * matrices[k].inv()).applyfunc(lambda c: sympy.radsimp(c).expand())
+    tiles, stack = [], [(start, sympy.S.One)]
+    with progress("tiles", len(sizes)) as advance:
+        while stack:
+            matrix, size = stack.pop()
+            if is_less(size, threshold):
+                tiles.append(_plain((matrix * x)[:-1]))
+            else:
+                stack += [((matrix * m).expand(), size * r) for m, r in zip(matrices, ratios)][::-1]
+            advance(1)
+    return Tiling(system, tuple(letters), tuple(tiles))

@@ -1,0 +1,238 @@
+"""The Wasserstein (Monge-Kantorovich) distance on the line: the integral of |F - G|."""
+
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+import sympy
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from exactifs.distributions import functions
+from exactifs.fitting.data import datum, read_points
+from exactifs.foundations import limits
+from exactifs.foundations.accuracy import Attempt, one_to_digits
+from exactifs.foundations.balls import ball
+from exactifs.foundations.cells import DEFAULT_DIGITS
+from exactifs.foundations.conversion import endpoints, to_mpq, to_rational
+from exactifs.foundations.enclosure import Enclosure
+from exactifs.foundations.exceptions import InputError, LimitError, PrecisionError, UnsupportedError
+from exactifs.foundations.inequalities import refute_nonnegative, why_undefined
+from exactifs.foundations.intervals import Interval
+from exactifs.foundations.pieces import derivative, is_continuous, value_range
+from exactifs.foundations.progress import progress
+from exactifs.foundations.signs import is_at_most
+from exactifs.foundations.symbols import substitute
+from exactifs.grids.discretize import discretize
+from exactifs.grids.grid import TOTAL
+from exactifs.grids.measure import GridMeasure
+from exactifs.integration.integrate import attempt, exact_integral, integrate
+from exactifs.systems.ranges import IntegrandRange
+from exactifs.systems.system import System
+
+BITS = 31
+Atoms = list[tuple[mpq, mpq]]
+
+
+class _Staircase(NamedTuple):
+    """Atoms at origin + step * position, within ``error`` of a measure. The last level is TOTAL."""
+
+    origin: mpq
+    step: mpq
+    positions: Any
+    levels: Any
+    error: mpq
+
+
+def wasserstein(
+    first: Any,
+    second: Any,
+    *,
+    tolerance: Any = "1e-4",
+    digits: int | None = None,
+    support: Any = None,
+) -> Any:
+    """Return the distance between two measures on the line, enclosed to a width of ``tolerance``.
+
+    Each is a system, a grid measure (as the discrete measure that it is), a list of points or of
+    pairs (point, weight), or a distribution function on a bounded ``support``, by default [0, 1].
+    If one system provably dominates the other, the distance is the difference of the means,
+    exact or to any number of ``digits``.
+
+    >>> from exactifs import catalogue
+    >>> wasserstein(catalogue["cantor"], catalogue["da_cunha_6_1"])
+    1/6
+    >>> "1/4" in wasserstein(catalogue["lebesgue"], ["1/2"])
+    True
+    """
+    digits = None if digits is None else limits.checked_digits(digits)
+    for measure in (first, second):
+        if isinstance(measure, System) and (measure.dimension > 1 or measure._labels):
+            raise UnsupportedError(
+                "this needs one measure on the line; discretize, then take a marginal or a vertex"
+            )
+    for lower, upper in ((first, second), (second, first)):
+        if _dominates(lower, upper):
+            return _difference_of_means(lower, upper, digits)
+    if not any(isinstance(m, (System, GridMeasure, str, sympy.Expr)) for m in (first, second)):
+        return _between_atoms(_atoms(first), _atoms(second))
+    width = datum(tolerance, "the tolerance")
+    if width <= 0:
+        raise InputError("the tolerance must be positive")
+    found = _between_staircases(
+        *[_staircase(m, width * 23 / 100, support) for m in (first, second)]
+    )
+    if digits and not found.has_digits(digits):
+        raise PrecisionError(
+            f"neither measure is proved to dominate, and a grid gives {found}; lower tolerance=",
+            found,
+        )
+    if found.width > to_rational(width):
+        raise PrecisionError(f"the tolerance was not reached: the distance is {found}", found)
+    return found
+
+
+def _dominates(lower: Any, upper: Any) -> bool:
+    """Return True if the two chains can be coupled so that the first stays below the second.
+
+    One uniform number picks a map in each, in order of their values. It is enough that the lower
+    map is increasing, and nowhere above the one that it is paired with.
+    """
+    if not all(isinstance(s, System) and len(s._model.variables) == 1 for s in (lower, upper)):
+        return False
+    if any(
+        s.parameters or s._model.place_dependent or s.contraction.rate is None
+        for s in (lower, upper)
+    ):
+        return False
+    (a, b), (c, d), x = lower.bounding_box, upper.bounding_box, functions.X
+    if is_at_most(b, c) or not is_at_most(a, d):
+        return is_at_most(b, c)
+    hull, tables = ((a if is_at_most(a, c) else c, b if is_at_most(d, b) else d),), []
+    for s in (lower, upper):
+        maps = [substitute(w, {s.variables[0]: x}) for w in s.maps]
+        if any(why_undefined(w, [x], hull) for w in maps):
+            return False
+        pairs = sorted(
+            zip(maps, s.probabilities), key=lambda pair: value_range(pair[0], [x], hull).centre
+        )
+        tables.append(
+            list(
+                zip(
+                    [w for w, _ in pairs],
+                    pairwise(accumulate([p for _, p in pairs], initial=sympy.S.Zero)),
+                )
+            )
+        )
+    return all(
+        is_continuous(w, [x], hull) and not refute_nonnegative(derivative(w, x), [x], hull)
+        for w, _ in tables[0]
+    ) and all(
+        is_at_most(q, r) or is_at_most(s, p) or not refute_nonnegative(v - w, [x], hull)
+        for w, (p, q) in tables[0]
+        for v, (r, s) in tables[1]
+    )
+
+
+def _difference_of_means(lower: System, upper: System, digits: int | None) -> Any:
+    means = [None if digits else exact_integral(s, s.variables) for s in (lower, upper)]
+    if means[0] is not None and means[1] is not None:
+        return means[1] - means[0]
+
+    def difference(bits: int) -> Attempt:
+        a, b = (attempt(s, {0: s.variables}, bits) for s in (lower, upper))
+        return Attempt({0: b.values[0] - a.values[0]}, a.obstacle or b.obstacle)
+
+    try:
+        return one_to_digits(difference, digits or DEFAULT_DIGITS)
+    except UnsupportedError:
+        return integrate(upper, upper.variables[0], digits=digits) - integrate(
+            lower, lower.variables[0], digits=digits
+        )
+
+
+def _atoms(points: Any) -> Atoms:
+    rows = [(row[0], row[1] if row[1:] else mpq(1)) for row in read_points(points) if len(row) <= 2]
+    total = sum(weight for _, weight in rows)
+    if not total or min(weight for _, weight in rows) < 0:
+        raise InputError("a discrete measure is a list of points, or of pairs (point, weight >= 0)")
+    return sorted((x, weight / total) for x, weight in rows)
+
+
+def _between_atoms(first: Atoms, second: Atoms) -> sympy.Rational:
+    events = sorted([*first, *[(x, -weight) for x, weight in second]])
+    gaps = zip(accumulate(weight for _, weight in events), pairwise(events))
+    return to_rational(sum((abs(level) * (b - a) for level, ((a, _), (b, _)) in gaps), mpq(0)))
+
+
+def _staircase(measure: Any, error: mpq, support: Any) -> _Staircase:
+    import numpy as np
+
+    if isinstance(measure, (str, sympy.Expr)):
+        return _of_function(
+            functions.from_cdf(measure, (0, 1) if support is None else support), error
+        )
+    if isinstance(measure, (System, GridMeasure)):
+        d: Any = discretize(measure, error) if isinstance(measure, System) else measure
+        if d.masses.ndim > 1 or (d is not measure and d.error_bound is None):
+            raise UnsupportedError(
+                "this needs a measure on the line, and a system that is proved to contract"
+            )
+        places, (origin,), (step,) = np.flatnonzero(d.masses), d.grid.origin, d.grid.steps
+        bound = mpq(0) if d is measure else to_mpq(d.error_bound)
+        return _Staircase(to_mpq(origin), to_mpq(step), places, d.masses[places].cumsum(), bound)
+    atoms = _atoms(measure)
+    step = (atoms[-1][0] - atoms[0][0]) / 2**BITS
+    places = np.array([int((x - atoms[0][0]) / (step or 1)) for x, _ in atoms])
+    levels = np.array([int(level * TOTAL) for level in accumulate(weight for _, weight in atoms)])
+    return _Staircase(atoms[0][0], step, places, levels, 2 * step)
+
+
+def _of_function(distribution: functions.Distribution, error: mpq) -> _Staircase:
+    """Put each cell's mass at its centre, which moves it by at most half a cell."""
+    import numpy as np
+
+    side = Interval.between(*distribution.box[0])
+    if not side.is_bounded:
+        raise UnsupportedError("a distribution function needs a bounded support here")
+    count = int(side.width / error * 5 / 9) + 1
+    if count > 2 * 10**7:
+        raise LimitError(
+            "the tolerance is too small: a distribution function may have 2·10^7 cells"
+        )
+    step, levels, worst = side.width / count, [], arb(0)
+    with ctx.workprec(96), progress("distribution function", count) as advance:
+        f = IntegrandRange(distribution.cdf, [functions.X], distribution.box)
+        first, h = ball(to_rational(side.lower)), ball(to_rational(step))
+        for k in range(1, count):
+            value = f([first + h * k])
+            worst = worst.max(value.rad())
+            levels.append(int((value.mid() * TOTAL).mid().floor().mid().fmpz()))
+            advance(1)
+    slack = (2 * endpoints(worst)[1] + mpq(4, TOTAL)) * side.width
+    heights = np.clip(np.array([*levels, TOTAL]), 0, TOTAL)
+    return _Staircase(side.lower + step / 2, step, np.arange(count), heights, step / 2 + slack)
+
+
+def _between_staircases(first: _Staircase, second: _Staircase) -> Enclosure:
+    """Put both on one lattice of 2^31 points, with levels of 31 bits, and add up exactly."""
+    import numpy as np
+
+    both = first, second
+    left = min(s.origin for s in both)
+    unit = (max(s.origin + s.step * int(s.positions[-1]) for s in both) - left) / 2**BITS or mpq(
+        1, 2**99
+    )
+    places = []
+    for s in both:
+        high, low = divmod(int(s.step / unit * 2**BITS) if s.positions[-1] else 0, 2**BITS)
+        places.append(
+            int((s.origin - left) / unit) + s.positions * high + (s.positions * low >> BITS)
+        )
+    events = np.union1d(*places)
+    a, b = (
+        np.append(0, s.levels >> BITS)[np.searchsorted(p, events[:-1], "right")]
+        for s, p in zip(both, places)
+    )
+    value = int((np.abs(a - b) * np.diff(events)).sum()) * unit / 2**BITS
+    error = first.error + second.error + 8 * unit  # each atom moved by under 3, each level by 1
+    return Enclosure(to_rational(max(value - error, mpq(0))), to_rational(value + error))

@@ -1,0 +1,153 @@
+"""Lipschitz constants: of k steps of a system in the Monge-Kantorovich metric, and of functions."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+
+import sympy
+from flint import arb, arb_mat
+
+from exactifs.foundations.balls import ball
+from exactifs.foundations.evaluation import evaluator
+from exactifs.foundations.inequalities import why_undefined
+from exactifs.foundations.intervals import INTERVALS
+from exactifs.foundations.pieces import Box, Variables, derivative, is_continuous
+from exactifs.systems.contraction import mean_size, norm_of
+from exactifs.systems.lipschitz import cells_of
+from exactifs.systems.norms import Norm, identity, length, norm_bound
+from exactifs.systems.system import System
+from exactifs.systems.words import words
+
+LONGEST_RUN = 20_000
+
+
+def _on_cells(
+    functions: Sequence[sympy.Expr], variables: Variables, box: Box
+) -> Iterator[list[arb]]:
+    compiled = [evaluator(f, variables, INTERVALS) for f in functions]
+    return ([f(cell).to_ball() for f in compiled] for cell in cells_of(box))
+
+
+def _greatest(values: Iterator[arb]) -> arb:
+    return max(v.upper() if v.is_finite() else arb.pos_inf() for v in values)
+
+
+def lipschitz_constant(
+    functions: Sequence[sympy.Expr], variables: Variables, box: Box, d: int
+) -> arb:
+    """Bound the constant of a vector of functions of points of R^d, summed over the points."""
+    if any(
+        why_undefined(f, variables, box) or not is_continuous(f, variables, box) for f in functions
+    ):
+        return arb.pos_inf()
+    slopes, n = [derivative(f, x) for f in functions for x in variables], len(variables)
+    euclidean, total = Norm(identity(d)), arb(0)
+    # Each point may differ anywhere in the box, so each gets its own supremum.
+    for start in range(0, n, d):
+        blocks = (
+            [v for k, v in enumerate(values) if start <= k % n < start + d]
+            for values in _on_cells(slopes, variables, box)
+        )
+        total += _greatest(
+            euclidean.lipschitz(arb_mat(d, d, b)) if len(b) == d * d else length(b) for b in blocks
+        )
+    return total.upper()
+
+
+def step_constants(
+    system: System, boxes: tuple[Box, ...], diameter: arb, of_sets: bool
+) -> dict[int, arb]:
+    """Return bounds for some numbers of steps, on measures or in Hausdorff's metric on sets."""
+    model, contraction, found = system._model, system.contraction, {}
+    euclidean, vertices = Norm(identity(model.dimension)), range(model.vertices)
+    if model.affine and (of_sets or not model.place_dependent):
+        for k, level in enumerate(words(model), 1):
+            worst = _greatest(euclidean.lipschitz(word.linear) for word in level)
+            found[k] = worst if of_sets else mean_size(level, euclidean, abs)
+            if found[k] < 1 and k >= 4:
+                break
+    else:
+        sizes = {
+            e: lipschitz_constant(e.map, model.variables, model.inputs(e, boxes), model.dimension)
+            for e in model.edges
+        }
+        if of_sets:
+            found[1] = _greatest(iter(sizes.values()))
+        elif model.place_dependent:
+            return {
+                1: _greatest(_place_dependent(system, v, boxes, sizes, diameter) for v in vertices)
+            }
+        else:
+            found[1] = _greatest(
+                sum((ball(e.probability) * sizes[e] for e in model.into(v)), arb(0))
+                for v in vertices
+            )
+    averaged = contraction.kind == "average" and not (of_sets or model.affine)
+    if contraction.is_uniform or averaged:
+        norm = norm_of(contraction, model.dimension)
+        distortion = norm_bound(norm.change) * norm_bound(norm.inverse)
+        for j in (2**i for i in range(12)):
+            k, bound = j * contraction.power, (distortion * ball(contraction.rate) ** j).upper()
+            found[k] = min(found.get(k, bound), bound)
+    return found
+
+
+def _place_dependent(
+    system: System, v: int, boxes: tuple[Box, ...], sizes: dict, diameter: arb
+) -> arb:
+    """Bound |(T f)'| <= sum p |w'| + |sum p' f(w)| for a 1-Lipschitz f, source by source.
+
+    The p' sum to zero. On the line, Abel's summation over the images in order bounds the last
+    term; otherwise it is at most half the sum of the |p'| times the diameter.
+    """
+    model, total = system._model, arb(0)
+    for source in {edge.source for edge in model.into(v)}:
+        edges = [edge for edge in model.into(v) if edge.source == source]
+        box, x, n = model.inputs(edges[0], boxes), model.variables, len(edges)
+        slopes = [lipschitz_constant([e.probability], x, box, model.dimension) for e in edges]
+        if not all(value.is_finite() for value in (*slopes, *sizes.values())):
+            return arb.pos_inf()
+        if len(x) > 1:
+            total += max(sizes[e] for e in edges) + sum(slopes) * diameter / 2
+            continue
+        parts = [
+            f
+            for e in edges
+            for f in (
+                e.map[0],
+                derivative(e.map[0], x[0]),
+                e.probability,
+                derivative(e.probability, x[0]),
+            )
+        ]
+        bounds = []
+        for values in _on_cells(parts, x, box):
+            rows = sorted(
+                (values[4 * i : 4 * i + 4] for i in range(n)), key=lambda row: row[0].mid()
+            )
+            bound, moved = sum((abs(p * dw) for _, dw, p, _ in rows), arb(0)), arb(0)
+            for (w, _, _, dp), (following, *_) in pairwise(rows):
+                moved += dp
+                bound += abs(moved * (following - w))
+            bounds.append(bound)
+        total += _greatest(iter(bounds))
+    return total
+
+
+def powers(known: dict[int, arb]) -> Iterator[arb]:
+    """Yield bounds for 0, 1, 2, ... steps: that of j + k steps is at most the product."""
+    found = [arb(1)]
+    while True:
+        yield found[-1]
+        found.append(min((c * found[-k]).upper() for k, c in known.items() if k <= len(found)))
+
+
+def settling(known: dict[int, arb], goal: arb) -> list[arb] | None:
+    """Return the bounds up to the first that is below ``goal``, or None if they do not fall."""
+    if not known[1].is_finite() or not any(c < 1 for c in known.values()):
+        return None
+    found = []
+    for c in islice(powers(known), LONGEST_RUN):
+        found.append(c)
+        if c < goal:
+            break
+    return found

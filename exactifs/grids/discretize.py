@@ -1,0 +1,247 @@
+"""Choosing a grid, iterating on it, and bounding the error.
+
+If k steps have Lipschitz constant C_k, and step j moves the measure by at most e_j from the ideal
+one, then N steps end within sum_j C_(N - j) e_j + C_N D of the invariant measure.
+"""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from itertools import islice
+from math import prod
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+from gmpy2 import mpq
+
+from exactifs.foundations import decimals, limits
+from exactifs.foundations.balls import ball
+from exactifs.foundations.conversion import endpoints, simplest_between, to_rational
+from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.intervals import Interval
+from exactifs.foundations.parser import measured, reading
+from exactifs.foundations.pieces import Box
+from exactifs.foundations.progress import progress
+from exactifs.grids.constants import powers, settling, step_constants
+from exactifs.grids.grid import TOTAL, Grid
+from exactifs.grids.measure import GridMeasure, GridSet
+from exactifs.systems.domains import Ellipsoid
+from exactifs.systems.reading import components, listed
+from exactifs.systems.system import System, checked_system
+
+UNBOUNDED_STEPS = 100  # taken when contraction is not shown
+MOST_CELLS = 2**30
+
+
+def discretize(
+    system: System,
+    resolution: Any = None,
+    *,
+    cells: Any = None,
+    iterations: int | None = None,
+    start: Any = None,
+) -> Any:
+    """Return the invariant measure on a grid, with a proved bound on its error.
+
+    Give the ``resolution``, a bound to be met, or the ``cells`` along each axis. ``start`` is
+    "uniform" or pairs (point, weight), and by default the middle cell. A graph gives a
+    dictionary by vertex.
+
+    >>> from exactifs import catalogue
+    >>> d = discretize(catalogue["cantor"], resolution="1e-4")
+    >>> d.error_bound < 1e-4, "3/8" in d.integrate("x^2")
+    (True, True)
+    """
+    if checked_system(system).dimension > 3:
+        raise UnsupportedError("grids have one, two or three dimensions")
+    if resolution is not None and cells is not None:
+        raise InputError("give the resolution or the cells, not both")
+    with ctx.workprec(128):
+        boxes = _boxes(system)
+        diameter = max(Grid(box, ()).diameter.upper() for box in boxes)
+        known = step_constants(system, system._bounded_boxes("a grid"), diameter, False)
+        if resolution is None:
+            default = {1: 4096, 2: 512, 3: 64}.get(len(system._model.variables), 16)
+            shape = _shape(default if cells is None else cells, system.dimension)
+            grids = [Grid(box, shape) for box in boxes]
+            goal = max(grid.reach.upper() for grid in grids) / (8 * diameter)
+        else:
+            with reading("the resolution"):
+                wanted = measured(resolution)
+                if not (wanted.is_Rational and wanted > 0):
+                    raise InputError("it must be a positive number")
+            goal = ball(wanted) / (8 * diameter)
+            grids = _for_resolution(system, boxes, ball(wanted), settling(known, goal))
+        if _too_large(system, grids):
+            raise LimitError(
+                f"that many cells would not fit in the {_memory() / 1e9:.0f} GB allowed"
+            )
+        enough = settling(known, goal)
+        if iterations is None:
+            iterations = len(enough) - 1 if enough else UNBOUNDED_STEPS
+        iterations = limits.whole_number(iterations, "iterations", 0, 10**6)
+        masses, bound = _iterate(system, grids, iterations, start, known if enough else None, False)
+    point = system._model.variables[: system.dimension]
+    found = [
+        GridMeasure(
+            system, grid, mass, iterations, bound, point, partial(_attractor, system, grids, v)
+        )
+        for v, (grid, mass) in enumerate(zip(grids, masses))
+    ]
+    return dict(zip(system._labels, found)) if system._labels else found[0]
+
+
+def _boxes(system: System) -> list[Box]:
+    """Return rational boxes, none flat, for the grids.
+
+    Classical maps are defined everywhere, so their boxes may have a margin. Others are known only
+    on the domain, and an irrational end moves inwards by less than the fixed-point rounding.
+    """
+    found, roomy = [], system._model.is_classical
+    for box in system._bounded_boxes("a grid"):
+        sides = [Interval.between(*side) for side in box]
+        size = max(side.width for side in sides) or mpq(1)
+        ends = []
+        for side, (a, b) in zip(sides, box):
+            if not roomy and a == b:
+                raise UnsupportedError("the domain is flat; give one that has an interior")
+            if isinstance(system._region, Ellipsoid) and roomy:
+                room = size / 16
+            elif a.is_Rational and b.is_Rational and (side.width * 1000 > size or not roomy):
+                room = mpq(0)
+            else:
+                room = size / 2000 if roomy else -side.width / 2**72
+            outer = (
+                (side.lower - 2 * room, side.lower - room),
+                (side.upper + room, side.upper + 2 * room),
+            )
+            ends.append(tuple(to_rational(simplest_between(*sorted(pair))) for pair in outer))
+        found.append(tuple(ends))
+    return found
+
+
+def _shape(cells: Any, d: int) -> tuple[int, ...]:
+    counts = [limits.whole_number(n, "cells", 1, MOST_CELLS) for n in components(cells, "cells")]
+    if len(counts) not in (1, d):
+        raise InputError(f"cells must be one number, or one for each of the {d} axes")
+    return tuple(counts * (d // len(counts)))
+
+
+def _memory() -> int:
+    try:
+        return min(limits.BYTES, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2)
+    except (AttributeError, ValueError):  # not every platform says
+        return limits.BYTES // 2
+
+
+def _too_large(system: System, grids: Sequence[Grid]) -> bool:
+    model, cells = system._model, max(grid.size for grid in grids)
+    if model.is_classical and model.order > 1:
+        return cells * 400 > _memory()
+    sources = cells**model.order
+    tables = sum(8 * sum(grid.shape) for grid in grids) * len(model.edges) * (model.dimension + 1)
+    each = 36 * model.vertices + len(model.edges) * (8 if model.place_dependent else 4)
+    return sources > MOST_CELLS or sources * each + tables > _memory()
+
+
+def _for_resolution(
+    system: System, boxes: list[Box], wanted: arb, constants: list[arb] | None
+) -> list[Grid]:
+    """Give three quarters of the resolution to the rounding, and the rest to the steps."""
+    model = system._model
+    gain = sum(constants[:-1], arb(0)).max(1) * 4 / 3 if constants else arb(1)
+    slip = model.order if model.is_classical else 1
+
+    def grids(resolution: arb) -> list[Grid]:
+        step = 2 * resolution / (gain * slip * arb(model.dimension).sqrt())
+        counts = [[int(endpoints(ball(b - a) / step)[1]) + 1 for a, b in box] for box in boxes]
+        return [Grid(box, tuple(shape)) for box, shape in zip(boxes, counts)]
+
+    finest = wanted
+    while _too_large(system, grids(finest)):
+        finest = (finest * (1 + arb(1) / 16 if prod(grids(finest)[0].shape) < 2**40 else 2)).mid()
+    if finest is not wanted:
+        shown = decimals.decimal(endpoints(finest)[1], 2, "up")
+        raise LimitError(
+            f"that resolution would not fit in memory; the finest that would is {shown}"
+        )
+    return grids(wanted)
+
+
+def _starting(grid: Grid, start: Any) -> Any:
+    import numpy as np
+
+    mass = np.zeros(grid.shape, np.int64)
+    if start is None:
+        mass[tuple(n // 2 for n in grid.shape)] = TOTAL
+    elif isinstance(start, str) and start == "uniform":
+        mass += TOTAL // grid.size
+    else:
+        with reading("start"):
+            pairs = [components(pair, "each entry") for pair in listed(start, "it")]
+            if any(len(pair) != 2 for pair in pairs):
+                raise InputError('it must be "uniform", or a list of pairs (point, weight)')
+            weights = [measured(weight) for _, weight in pairs]
+            for (point, _), weight in zip(pairs, weights):
+                x = [measured(c) for c in components(point, "a point")]
+                inside = len(x) == len(grid.box) and all(
+                    c.is_Rational and a <= c <= b for c, (a, b) in zip(x, grid.box)
+                )
+                if not (inside and weight.is_Rational and weight > 0):
+                    raise InputError("each point must be in the domain, and each weight positive")
+                axes = zip(x, grid.box, grid.steps, grid.shape)
+                mass[tuple(min(int((c - a) / h), n - 1) for c, (a, _), h, n in axes)] += int(
+                    TOTAL * weight / sum(weights)
+                )
+    return mass.ravel()
+
+
+def _iterate(
+    system: System,
+    grids: Sequence[Grid],
+    steps: int,
+    start: Any,
+    known: dict[int, arb] | None,
+    of_sets: bool,
+) -> tuple[list[Any], sympy.Rational | None]:
+    from exactifs.grids.stepping import Stepper, restore
+
+    model, boxes = system._model, system._bounded_boxes("a grid")
+    invariant = system._region == tuple(grid.box for grid in grids)
+    stepper = Stepper(model, grids, boxes, invariant)
+    masses = [_starting(grid, start) for grid in grids]
+    for mass in masses:
+        restore(mass)
+    masses, lost = [mass // TOTAL for mass in masses] if of_sets else masses, []
+    with progress("grid", steps) as advance:
+        for _ in range(steps):
+            masses = stepper(masses, of_sets)
+            lost.append(0 if of_sets else max(map(restore, masses)))
+            advance(1)
+    bound = None
+    if known and not (of_sets and stepper.escaped):
+        diameter, reach = (
+            max(getattr(g, name).upper() for g in grids) for name in ("diameter", "reach")
+        )
+        *constants, last = islice(powers(known), steps + 1)
+        errors = (stepper.slip * reach + diameter * missing / TOTAL for missing in reversed(lost))
+        total = sum((c * error for c, error in zip(constants, errors)), last * diameter).min(
+            diameter
+        )
+        upper = endpoints(total)[1]
+        bound = to_rational(decimals.to_place(upper, decimals.exponent(upper) - 4, "up"))
+    shaped = [mass.reshape(grid.shape) for mass, grid in zip(masses, grids)]
+    for mass in shaped:
+        mass.flags.writeable = False
+    return shaped, bound
+
+
+def _attractor(system: System, grids: Sequence[Grid], vertex: int) -> GridSet:
+    with ctx.workprec(128):
+        diameter = max(grid.diameter.upper() for grid in grids)
+        known = step_constants(system, system._bounded_boxes("a grid"), diameter, True)
+        enough = settling(known, grids[vertex].reach / (8 * diameter))
+        steps = len(enough) - 1 if enough else UNBOUNDED_STEPS
+        sets, bound = _iterate(system, grids, steps, None, known if enough else None, True)
+    return GridSet(grids[vertex], sets[vertex] > 0, bound)

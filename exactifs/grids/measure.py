@@ -1,0 +1,172 @@
+"""A measure on a grid, and what its error bound says of the invariant measure."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from operator import mul
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+
+from exactifs.foundations import limits
+from exactifs.foundations.balls import ball, many_points
+from exactifs.foundations.cells import Bound
+from exactifs.foundations.enclosure import Enclosure, enclose
+from exactifs.foundations.exceptions import InputError, UnsupportedError
+from exactifs.foundations.parser import measured
+from exactifs.foundations.polynomials import monomials
+from exactifs.foundations.printing import brief
+from exactifs.foundations.progress import progress
+from exactifs.foundations.tables import Table, Tabular
+from exactifs.grids.constants import lipschitz_constant
+from exactifs.grids.grid import TOTAL, Grid
+from exactifs.systems.domains import describe_box
+from exactifs.systems.reading import Reader
+from exactifs.systems.system import System
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GridSet:
+    """Cells, as a Boolean array, whose centres are within ``error_bound`` of the attractor.
+
+    The bound is on the Hausdorff distance. It is None if none is proved.
+    """
+
+    grid: Grid
+    cells: Any
+    error_bound: sympy.Rational | None
+
+    def __repr__(self) -> str:
+        bound = "with no bound" if self.error_bound is None else f"within {self.error_bound}"
+        return f"{self.cells.sum():,} cells, {bound} of the attractor"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class GridMeasure(Tabular):
+    """The result of ``discretize``: integer ``masses``, out of ``total``, at the cells' centres.
+
+    ``error_bound`` bounds the Monge-Kantorovich distance to the invariant measure, or is None.
+    """
+
+    system: System
+    grid: Grid
+    masses: Any
+    iterations: int
+    error_bound: sympy.Rational | None
+    variables: tuple[sympy.Symbol, ...]
+    _attractor: Any = field(default=None)
+    total = TOTAL
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GridMeasure) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        digest = hashlib.sha256(self.masses.astype("<i8").tobytes()).hexdigest()
+        return self.system, self.grid, self.error_bound, digest
+
+    @cached_property
+    def attractor(self) -> GridSet:
+        """The attractor on the same grid. It keeps the cells whose mass rounds to zero."""
+        if self._attractor is None:
+            raise UnsupportedError("a marginal has no attractor of its own")
+        return self._attractor()
+
+    def marginal(self, axis: int = 0) -> "GridMeasure":
+        """Return the law of one coordinate, which has the same error bound."""
+        axis = limits.whole_number(axis, "the axis", 0, len(self.variables) - 1)
+        others, one = (
+            tuple(k for k in range(len(self.variables)) if k != axis),
+            slice(axis, axis + 1),
+        )
+        grid, masses = Grid(self.grid.box[one], self.grid.shape[one]), self.masses.sum(axis=others)
+        return replace(
+            self, grid=grid, masses=masses, variables=self.variables[one], _attractor=None
+        )
+
+    def _bound(self) -> arb:
+        if self.error_bound is None:
+            raise UnsupportedError("there is no error bound, as contraction was not shown")
+        return ball(self.error_bound)
+
+    def _integrals(self, functions: list[sympy.Expr]) -> list[arb]:
+        """Sum over the centres, and add the Lipschitz constant times the error bound."""
+        import numpy as np
+
+        with ctx.workprec(96):
+            bound, x = self._bound(), self.variables
+            sizes = [lipschitz_constant([f], x, self.grid.box, len(x)) for f in functions]
+            for f, size in zip(functions, sizes):
+                if not size.is_finite():
+                    raise UnsupportedError(
+                        f"{brief(f)} is not proved to be Lipschitz on the domain"
+                    )
+            support, sums = np.flatnonzero(self.masses), [arb(0)] * len(functions)
+            compiled = [many_points(f, x) for f in functions]
+            with progress("summing", len(support)) as advance:
+                for cells in np.array_split(support, len(support) // 2**16 + 1):
+                    axes = self.grid.centres(
+                        [k.tolist() for k in np.unravel_index(cells, self.grid.shape)]
+                    )
+                    weights = self.masses.ravel()[cells].tolist()
+                    sums = [
+                        sum(map(mul, f(axes), weights), total) for f, total in zip(compiled, sums)
+                    ]
+                    advance(len(cells))
+            return [
+                total / TOTAL + arb(0, (size * bound).upper()) for total, size in zip(sums, sizes)
+            ]
+
+    def integrate(self, f: Any) -> Enclosure:
+        """Enclose the integral of a Lipschitz function against the invariant measure."""
+        g = Reader(self.variables, True, []).real(f, "the integrand")
+        if not g.free_symbols <= set(self.variables):
+            raise InputError(f"the integrand may use only the variables {self.variables}")
+        return enclose(self._integrals([g])[0])
+
+    def moments(self, order: int) -> dict[Any, Enclosure]:
+        """Enclose the moments of the invariant measure, by index."""
+        exponents = list(
+            monomials(len(self.variables), limits.whole_number(order, "the order", 0, 100))
+        )
+        values = self._integrals([sympy.Mul(*map(sympy.Pow, self.variables, a)) for a in exponents])
+        return {a if a[1:] else a[0]: enclose(value) for a, value in zip(exponents, values)}
+
+    def cdf(self, x: Any) -> Enclosure:
+        """Enclose the invariant mass of (-oo, x]. Moving a mass m by t costs m t."""
+        self._bound()
+        point = measured(x)
+        if len(self.variables) > 1 or not point.is_Rational:
+            raise InputError("cdf takes a rational point on the line; see also marginal()")
+        (first,), (h,), sums = self.grid.origin, self.grid.steps, self.masses.cumsum()
+
+        def below(y: sympy.Rational) -> sympy.Rational:
+            k = min(int(sympy.floor((y - first) / h)), len(sums) - 1)
+            return sympy.Rational(int(sums[k]) if k >= 0 else 0, TOTAL)
+
+        shifts = [h * 2**k for k in range(len(sums).bit_length() + 8)]
+        lower = max(0, *[below(point - t) - self.error_bound / t for t in shifts])
+        return Enclosure(lower, min(1, *[below(point + t) + self.error_bound / t for t in shifts]))
+
+    def _table(self) -> Table:
+        bound: Any = "none: contraction was not shown"
+        if self.error_bound is not None:
+            bound = Bound(self.error_bound, "up")
+        rows = [
+            ("box", describe_box(self.grid.box)),
+            ("cells", " x ".join(map(str, self.grid.shape))),
+            ("cells with mass", int((self.masses > 0).sum())),
+            ("steps", self.iterations),
+            ("Monge-Kantorovich error bound", bound),
+        ]
+        inputs = {
+            "result": "grid",
+            "system": self.system._describe(),
+            "masses_sha256": self._key[-1],
+        }
+        title = f"A grid measure for {self.system.name or 'the ' + self.system._kind()}"
+        return Table(title, ("quantity", "value"), rows, inputs=inputs)

@@ -1,0 +1,1 @@
+"""Analysis on the line: orthogonal polynomials, quadrature and the Fourier transform."""

@@ -1,0 +1,115 @@
+"""The Fourier transform of an affine measure."""
+
+from itertools import accumulate, count
+from math import factorial, prod
+from operator import getitem, mul
+from typing import Any
+
+import sympy
+from flint import acb, arb, ctx
+from sympy.utilities.iterables import strongly_connected_components
+
+from exactifs.foundations import limits
+from exactifs.foundations.balls import ball
+from exactifs.foundations.enclosure import ComplexEnclosure, refine
+from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.fields import exact_field
+from exactifs.foundations.holomorphic import square
+from exactifs.foundations.parser import measured
+from exactifs.foundations.progress import progress
+from exactifs.foundations.signs import is_real
+from exactifs.integration.integrate import by_vertex
+from exactifs.moment_theory import cost
+from exactifs.moment_theory.computation import in_balls
+from exactifs.moment_theory.relations import coefficients
+from exactifs.systems.reading import components
+from exactifs.systems.system import System, checked_system
+
+MOST_FREQUENCIES = 30_000
+Frequency = tuple[int, tuple[sympy.Expr, ...]]  # at a vertex
+
+
+def fourier_transform(system: System, t: Any, *, digits: int = 30) -> Any:
+    """Enclose the integral of exp(i t . x), for affine maps with constant probabilities.
+
+    Invariance gives it as the sum of p exp(i t . b) times its value at A^T t. Once |t . x| <= 1 on
+    the domain, the series in the moments takes over, with the tail of the exponential as its error.
+
+    >>> from exactifs import catalogue
+    >>> fourier_transform(catalogue["lebesgue"], "pi", digits=10).imag
+    0.6366197723...
+    """
+    model, boxes = (
+        checked_system(system)._model.used(),
+        system._bounded_boxes("the Fourier transform"),
+    )
+    if not model.is_classical or not system.contraction.is_uniform:
+        raise UnsupportedError(
+            "this needs contracting affine maps with constant probabilities; for others integrate cos and sin"
+        )
+    point, d = tuple(measured(c) for c in components(t, "the frequency")), model.dimension
+    if len(point) != d or not all(is_real(c) for c in point):
+        raise InputError(f"the frequency must be {d} real number(s)")
+
+    def size(frequency: Frequency) -> arb:
+        reach = [abs(ball(a)).max(abs(ball(b))) for a, b in boxes[frequency[0]]]
+        return sum((abs(ball(c)) * r for c, r in zip(frequency[1], reach)), arb(0)).upper()
+
+    # Each frequency that is too high lists its terms: p, the phase, and the lower frequencies.
+    terms: dict[Frequency, list[tuple[sympy.Expr, sympy.Expr, list[Frequency]]]] = {}
+    waiting = roots = [(v, point) for v in range(model.vertices)]
+    with ctx.workprec(64), progress("frequencies", None) as advance:
+        while waiting:
+            *waiting, frequency = waiting
+            if frequency in terms:
+                continue
+            row, terms[frequency] = sympy.Matrix([frequency[1]]), []
+            for edge, w in zip(model.edges, model.affine) if size(frequency) > 1 else ():
+                if edge.target == frequency[0]:
+                    image = list((row * sympy.Matrix(w.linear)).expand())
+                    lower = [
+                        (edge.source, tuple(image[k : k + d])) for k in range(0, len(image), d)
+                    ]
+                    terms[frequency].append((edge.probability, row.dot(w.shift), lower))
+                    waiting += lower
+            if len(terms) > MOST_FREQUENCIES:
+                raise LimitError(
+                    f"the frequency is too high: it leads to over {MOST_FREQUENCIES:,} others"
+                )
+            advance(1)
+    links = [(f, g) for f, parts in terms.items() for *_, lower in parts for g in lower]
+    ordered = [group[0] for group in strongly_connected_components((list(terms), links))]
+
+    def values() -> dict[tuple[int, int], arb]:
+        order = next(n for n in count(1) if factorial(n).bit_length() > ctx.prec - 40)
+        cost.check_balls(model, order, digits)
+        g = in_balls(model, order, exact_field(coefficients(model)))
+        series = [
+            (v, a, m * acb(0, 1) ** sum(a) / prod(map(factorial, a))) for (v, a), m in g.items()
+        ]
+        found: dict[Frequency, acb] = {}
+        for f in ordered:
+            if terms[f]:
+                parts = (
+                    ball(p) * acb(0, ball(phase)).exp() * prod(found[g] for g in lower)
+                    for p, phase, lower in terms[f]
+                )
+                found[f] = sum(parts, acb(0))
+            else:
+                powers = [list(accumulate([ball(c)] * order, mul, initial=arb(1))) for c in f[1]]
+                total = sum(
+                    (c * prod(map(getitem, powers, a)) for v, a, c in series if v == f[0]), acb(0)
+                )
+                found[f] = square(
+                    total, size(f) ** (order + 1) / factorial(order + 1) if any(f[1]) else arb(0)
+                )
+        return {
+            (v, k): part
+            for v, f in enumerate(roots)
+            for k, part in enumerate((found[f].real, found[f].imag))
+        }
+
+    parts = refine(values, limits.checked_digits(digits))
+    return by_vertex(
+        system, [ComplexEnclosure(parts[v, 0], parts[v, 1]) for v in range(model.vertices)]
+    )

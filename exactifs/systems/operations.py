@@ -1,0 +1,64 @@
+"""New systems from old: composition, refinement and conjugation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy
+
+from exactifs.foundations import limits
+from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.expressions import substitute_checked
+from exactifs.foundations.pieces import Box
+from exactifs.foundations.signs import sign, vanishes
+from exactifs.foundations.symbols import substitute
+from exactifs.systems.model import Edge, Model
+
+
+def _after(outer: Model, then: Edge, inner: Model, first: Edge) -> Edge:
+    renamed = dict(zip(inner.variables, outer.variables))
+    image = {x: substitute(f, renamed) for x, f in zip(outer.variables, first.map)}
+    w = [substitute_checked(f, image) for f in then.map]
+    p = substitute(first.probability, renamed) * substitute(then.probability, image)
+    return replace(
+        then,
+        map=tuple(f.expand() if outer.affine and inner.affine else f for f in w),
+        probability=p,
+    )
+
+
+def _numbered(model: Model, edges: Sequence[Edge]) -> Model:
+    return replace(model, edges=tuple(replace(e, number=k) for k, e in enumerate(edges, 1)))
+
+
+def composed(outer: Model, inner: Model) -> Model:
+    if len(outer.edges) * len(inner.edges) > limits.MAPS:
+        raise LimitError(f"there would be too many maps: the limit is {limits.MAPS:,}")
+    return _numbered(outer, [_after(outer, w, inner, v) for w in outer.edges for v in inner.edges])
+
+
+def refined(model: Model, index: int) -> Model:
+    if model.place_dependent:
+        raise UnsupportedError("refining one map needs constant probabilities")
+    parts = [_after(model, model.edges[index], model, edge) for edge in model.edges]
+    return _numbered(model, [*model.edges[:index], *parts, *model.edges[index + 1 :]])
+
+
+def conjugated(
+    model: Model, h: Sequence[sympy.Expr], boxes: tuple[Box, ...] | None
+) -> tuple[Model, Box | None]:
+    """Return the moved model, and the moved domain if that is still a box."""
+    change = Model(model.variables, (Edge(0, 0, tuple(h), sympy.S.One, 1),)).affine
+    if len(h) != model.dimension or not change or vanishes(sympy.Matrix(change[0].linear).det()):
+        raise InputError(f"the change must be an invertible affine map of {model.variables}")
+    matrix, shift = sympy.Matrix(change[0].linear), sympy.Matrix(change[0].shift)
+    back = dict(zip(model.variables, matrix.inv() * (sympy.Matrix(model.variables) - shift)))
+    edges = []
+    for edge in model.edges:
+        w = matrix * sympy.Matrix([substitute(f, back) for f in edge.map]) + shift
+        w = w.expand() if model.is_polynomial else w
+        edges.append(replace(edge, map=tuple(w), probability=substitute(edge.probability, back)))
+    signs = [sign(a) for a in matrix.diagonal()]
+    if not boxes or not matrix.is_diagonal() or None in signs:
+        return _numbered(model, edges), None
+    axes = zip(matrix.diagonal(), shift, boxes[0], signs)
+    return _numbered(model, edges), tuple((a * s[0] + b, a * s[1] + b)[::k] for a, b, s, k in axes)
