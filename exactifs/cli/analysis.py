@@ -43,13 +43,16 @@ def separation(options: Namespace) -> None:
     option("--word", type=wholes, default=[], help="indices of maps from 0, such as 0,1"),
     option("--period", type=wholes, help="repeat this after the word, and give the point"),
     option("--tiling", action="store_true", help="list the tiling of the word"),
+    option("--central", action="store_true", help="list its tiling by the central open set"),
     add_output,
 )
 def address(options: Namespace) -> None:
     """Give a cylinder set, the point with an address, or a tiling."""
     system = read_system(options)
-    if options.tiling:
-        entries = [(f"tile {k}", w) for k, w in enumerate(ei.tiling(system, options.word).maps, 1)]
+    if options.tiling or options.central:
+        found = ei.tiling(system, options.word, central=options.central)
+        entries = [(f"tile {k}", w) for k, w in enumerate(found.maps, 1)]
+        entries += [(f"gap {k}", w) for k, w in enumerate(found.gaps, 1)]
     elif options.period:
         entries = [("point", ei.address_point(system, options.word, options.period))]
     else:

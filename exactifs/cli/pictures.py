@@ -1,6 +1,7 @@
 """Subcommands for grids, distances, distributions and pictures."""
 
 from argparse import Namespace
+from typing import Any
 
 import exactifs as ei
 from exactifs.cli.command import DIGITS, command, option, whole, wholes
@@ -88,10 +89,11 @@ def from_distribution(options: Namespace) -> None:
 def plot(options: Namespace) -> None:
     """Draw the measure or the attractor."""
     system = read_system(options)
-    subject = ei.tiling(system, options.tiling) if options.tiling else system
+    central = options.kind == "central"
+    subject: Any = ei.tiling(system, options.tiling, central=central) if options.tiling else system
     if options.bounds:
         subject = [ei.hausdorff_bounds(system, m + 1, moments=1) for m in range(options.bounds)]
-    if options.kind == "central":
+    if central and not options.tiling:
         subject = ei.central_open_set(system)
     chosen = {name: getattr(options, name) for name in ("target", "by_map", "vertex")}
     ei.plot(subject, options.kind, path=options.output, **chosen)

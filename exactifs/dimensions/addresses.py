@@ -129,49 +129,57 @@ def address_point(system: System, word: Any, period: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class Tiling:
-    """The result of ``tiling``: each of ``maps`` takes the attractor to one tile."""
+    """The result of ``tiling``. Each of ``maps`` takes the attractor to one tile.
+
+    If ``central``, they act on the central open set U instead, and ``gaps`` on U less its images.
+    """
 
     system: System
     word: tuple[int, ...]
+    central: bool
     maps: tuple[Any, ...]
+    gaps: tuple[Any, ...]
 
     def __repr__(self) -> str:
-        return f"{len(self.maps)} tiles, for the word {self.word}"
+        return f"{len(self.maps) + len(self.gaps)} tiles, for the word {self.word}"
 
 
-def tiling(system: System, word: Any) -> Tiling:
-    """Return the tiling of the attractor blown up along a word (Williams, Theorem 4.21).
+def tiling(system: System, word: Any, *, central: bool = False) -> Tiling:
+    """Return the maps w_word[0]^-1 o w_word[1]^-1 o ... o w_sigma of a blown-up tiling.
 
-    The tiles are w_word[0]^-1 o w_word[1]^-1 o ... o w_sigma (A), over the shortest words sigma
-    whose ratio is below that of ``word``. Those of a longer word include those of its start.
+    By default sigma runs over the shortest words whose ratio is below that of ``word`` (Barnsley
+    and Vince 2018). With ``central`` it runs over the words as long as ``word``, and over the
+    shorter ones for the gaps (Williams, Theorem 4.21). Tiles are disjoint under the open set
+    condition, which is not checked here.
 
     >>> from exactifs import catalogue
     >>> tiling(catalogue["cantor"], [0]).maps
     (x/3, x/3 + 2/3, x/3 + 2, x/3 + 8/3)
+    >>> t = tiling(catalogue["cantor"], [0], central=True)
+    >>> t.maps, t.gaps
+    ((x, x + 2), (3*x,))
     """
     model, letters = similitude_model(system), _letters(system, word)
-    ratios = [ratio(w) or sympy.S.One for w in model.affine]
-    sizes, waiting, threshold = [], [sympy.S.One], sympy.prod(ratios[k] for k in letters)
-    while waiting:  # count first
-        size = waiting.pop()
-        sizes.append(size)
+    ratios = [sympy.S.Half if central else ratio(w) or sympy.S.One for w in model.affine]
+    threshold = sympy.prod(ratios[k] for k in letters) * (2 if central else 1)
+    count, waiting = 0, [sympy.S.One]
+    while waiting:
+        size, count = waiting.pop(), count + 1
         waiting += [] if is_less(size, threshold) else [size * r for r in ratios]
-        if len(sizes) > 2 * MOST_TILES:
+        if count > MOST_TILES * (1 if central else 2):
             raise LimitError(f"there would be too many tiles: the limit is {MOST_TILES:,}")
-    matrices, x = (
-        [sympy.Matrix(homogeneous(w)) for w in model.affine],
-        sympy.Matrix([*model.variables, 1]),
-    )
-    start = sympy.eye(model.dimension + 1)
+    matrices = [sympy.Matrix(homogeneous(w)) for w in model.affine]
+    start, x = sympy.eye(model.dimension + 1), sympy.Matrix([*model.variables, 1])
     for k in letters:
         start = (start * matrices[k].inv()).applyfunc(lambda c: sympy.radsimp(c).expand())
-    tiles, stack = [], [(start, sympy.S.One)]
-    with progress("tiles", len(sizes)) as advance:
+    tiles, gaps, stack = [], [], [(start, sympy.S.One)]
+    with progress("tiles", count) as advance:
         while stack:
             matrix, size = stack.pop()
             if is_less(size, threshold):
                 tiles.append(_plain((matrix * x)[:-1]))
             else:
+                gaps += [_plain((matrix * x)[:-1])] if central else []
                 stack += [((matrix * m).expand(), size * r) for m, r in zip(matrices, ratios)][::-1]
             advance(1)
-    return Tiling(system, tuple(letters), tuple(tiles))
+    return Tiling(system, tuple(letters), bool(central), tuple(tiles), tuple(gaps))

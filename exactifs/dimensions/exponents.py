@@ -80,8 +80,8 @@ def measure_dimension(system: System, *, digits: int | None = None) -> Any:
 
     if top is None or bottom is None:
         value = one_to_digits(quotient, digits or DEFAULT_DIGITS)
-    elif all(isinstance(part, sympy.log) for part in (top, bottom)):
-        value = log_ratio(top.args[0], bottom.args[0])
+    elif all(isinstance(part, sympy.log) or isinstance(-part, sympy.log) for part in (top, bottom)):
+        value = log_ratio(sympy.exp(top), sympy.exp(bottom))
     else:
         value = sympy.S.One if vanishes(top - bottom) else top / bottom
     reason = why_not_separated(system, model)

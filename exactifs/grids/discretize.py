@@ -62,7 +62,9 @@ def discretize(
         diameter = max(Grid(box, ()).diameter.upper() for box in boxes)
         known = step_constants(system, system._bounded_boxes("a grid"), diameter, False)
         if resolution is None:
-            default = {1: 4096, 2: 512, 3: 64}.get(len(system._model.variables), 16)
+            model = system._model
+            axes = model.dimension if model.is_classical else len(model.variables)
+            default = {1: 4096, 2: 512, 3: 64}.get(axes, 16)
             shape = _shape(default if cells is None else cells, system.dimension)
             grids = [Grid(box, shape) for box in boxes]
             goal = max(grid.reach.upper() for grid in grids) / (8 * diameter)

@@ -11,7 +11,7 @@ from flint import arb, ctx
 
 from exactifs.foundations import limits
 from exactifs.foundations.balls import ball, many_points
-from exactifs.foundations.cells import Bound
+from exactifs.foundations.cells import Bound, as_formula
 from exactifs.foundations.enclosure import Enclosure, enclose
 from exactifs.foundations.exceptions import InputError, UnsupportedError
 from exactifs.foundations.parser import measured
@@ -155,7 +155,7 @@ class GridMeasure(Tabular):
     def _table(self) -> Table:
         bound: Any = "none: contraction was not shown"
         if self.error_bound is not None:
-            bound = Bound(self.error_bound, "up")
+            bound = as_formula(Bound(self.error_bound, "up"), 5)
         rows = [
             ("box", describe_box(self.grid.box)),
             ("cells", " x ".join(map(str, self.grid.shape))),

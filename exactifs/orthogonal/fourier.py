@@ -45,7 +45,8 @@ def fourier_transform(system: System, t: Any, *, digits: int = 30) -> Any:
     )
     if not model.is_classical or not system.contraction.is_uniform:
         raise UnsupportedError(
-            "this needs contracting affine maps with constant probabilities; for others integrate cos and sin"
+            "this needs contracting affine maps with constant probabilities; "
+            "for others integrate cos and sin"
         )
     point, d = tuple(measured(c) for c in components(t, "the frequency")), model.dimension
     if len(point) != d or not all(is_real(c) for c in point):

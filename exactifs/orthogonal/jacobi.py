@@ -27,7 +27,7 @@ from exactifs.moment_theory.sequences import chebyshev, exact_sequence
 from exactifs.systems.system import System
 
 Recurrence = tuple[list[Any], list[Any]]  # the alpha and the beta
-LOSS = 12  # bits that Chebyshev's algorithm loses at each degree, about
+LOSS = 15  # bits that Chebyshev's algorithm loses at each degree, about
 
 
 def recurrence(g: Sequence[Any], field: Field, degree: int) -> Recurrence:
@@ -146,12 +146,12 @@ def in_ball_arithmetic(source: Any, degree: int) -> Callable[[], Recurrence]:
     """Return a function that gives the coefficients at the working precision."""
     if isinstance(source, System):
         source._require_numbers("an enclosure")
-    if not isinstance(source, System) or _is_atomic(source):
-        # Balls cannot tell that a norm is zero, so a sequence that may end is found exactly.
-        if exact := exact_recurrence(
-            source, min(degree, len(source.maps)) if isinstance(source, System) else degree
-        ):
-            return lambda: ([ball(a) for a in exact[0]], [ball(b) for b in exact[1]])
+    # Balls cannot tell that a norm is zero, so a sequence that may end is found exactly.
+    listed = not isinstance(source, System)
+    if (listed or _is_atomic(source)) and (
+        exact := exact_recurrence(source, degree if listed else min(degree, len(source.maps)))
+    ):
+        return lambda: ([ball(a) for a in exact[0]], [ball(b) for b in exact[1]])
     order, x = 2 * degree + 1, source._model.variables[0]
     limits.check_work(f"degree {degree}", degree**3 // 10**7 * (1 + degree // 500), 0, "Lower it.")
 

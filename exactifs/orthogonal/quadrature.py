@@ -85,7 +85,7 @@ def gauss_rule(alpha: list[arb], beta: list[arb]) -> list[tuple[arb, arb]]:
 
 @dataclass(frozen=True, repr=False)
 class GaussRule(Tabular):
-    """The result of ``gauss_quadrature``: enclosures of the ``nodes``, in order, and ``weights``."""
+    """The result of ``gauss_quadrature``: enclosed ``nodes``, in order, and ``weights``."""
 
     source: Any
     digits: int
@@ -114,9 +114,12 @@ def gauss_quadrature(source: Any, n: int, *, digits: int = 30) -> GaussRule:
     compute, digits = in_ball_arithmetic(source, n - 1), limits.checked_digits(digits)
 
     def values() -> dict[int, arb]:
-        return dict(enumerate(v for pair in gauss_rule(*compute()) for v in pair))
+        alpha, beta = compute()
+        left = min(b.rel_accuracy_bits() for b in beta) + 64  # any more bits would be noise
+        with ctx.workprec(max(64, min(left, ctx.prec))):
+            return dict(enumerate(v for pair in gauss_rule(alpha, beta) for v in pair))
 
-    found = tuple(refine(values, digits, 2 * LOSS * n).values())
+    found = tuple(refine(values, digits, (LOSS + 8) * n).values())
     return GaussRule(source, digits, found[::2], found[1::2])
 
 
@@ -141,13 +144,10 @@ def cdf_bounds(moments: Any, x: Any) -> Enclosure:
         before, value = value, (field(point) - field(a)) * value - field(b) * before
     atomic, on_node = len(beta) <= n, vanishes(field.to_sympy(value))
     alpha = alpha[:n]
-    if (
-        not atomic and not on_node
-    ):  # choose the last alpha so that the next polynomial vanishes at x
-        alpha, on_node = (
-            [*alpha, field.to_sympy(field(point) - field(beta[n]) * before / value)],
-            True,
-        )
+    if not atomic and not on_node:
+        # Choose the last alpha so that the next polynomial vanishes at x.
+        alpha.append(field.to_sympy(field(point) - field(beta[n]) * before / value))
+        on_node = True
 
     def sums() -> dict[int, arb]:
         rule, t = gauss_rule(list(map(ball, alpha)), list(map(ball, beta))), ball(point)

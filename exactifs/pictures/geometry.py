@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 from flint import ctx
+from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 
 from exactifs.chaos.floats import FLOATS
 from exactifs.chaos.game import chaos_game
 from exactifs.dimensions.addresses import Tiling
 from exactifs.dimensions.central import CentralOpenSet
-from exactifs.dimensions.neighbours import bounding_ball, neighbour_graph
+from exactifs.dimensions.neighbours import bounding_ball, homogeneous, neighbour_graph
 from exactifs.foundations.evaluation import evaluator
 from exactifs.foundations.exceptions import UnsupportedError
+from exactifs.systems.reading import components
 
 PIXELS = 480
 
@@ -38,8 +40,8 @@ def _squared_distances(occupied: Any) -> Any:
     return found
 
 
-def central_set(central: CentralOpenSet, ax: Any) -> None:
-    """Draw the attractor in black, its neighbours in red and the central open set in blue."""
+def _central_pixels(central: CentralOpenSet) -> tuple[Any, Any]:
+    """Return pixels, 1 in the central set, 2 on neighbours, 3 on the attractor; and the window."""
     system = central.system
     cloud = _cloud(system, 300_000)
     with ctx.workprec(128):
@@ -60,6 +62,12 @@ def central_set(central: CentralOpenSet, ax: Any) -> None:
     picture = np.select(
         [own, others, _squared_distances(own) < _squared_distances(others)], [3, 2, 1], 0
     )
+    return picture, window
+
+
+def central_set(central: CentralOpenSet, ax: Any) -> None:
+    """Draw the attractor in black, its neighbours in red and the central open set in blue."""
+    picture, window = _central_pixels(central)
     colours = ListedColormap(["white", "#9ecae1", "#e6786e", "black"])
     ax.imshow(
         picture.T,
@@ -73,14 +81,33 @@ def central_set(central: CentralOpenSet, ax: Any) -> None:
     ax.set(xlabel="$x$", ylabel="$y$")
 
 
+def _central_clouds(system: Any) -> tuple[Any, Any]:
+    """Return random points of the central open set, and those outside all its images."""
+    picture, window = _central_pixels(CentralOpenSet(system, 1500))
+    corner, size, d = window[:, :1], np.diff(window), system.dimension
+
+    def inside(points: Any) -> Any:
+        pixels = np.floor((_in_plane(points) - corner) / size * PIXELS).astype(int)
+        seen = ((pixels >= 0) & (pixels < PIXELS)).all(axis=0)
+        return seen & (picture[tuple(pixels.clip(0, PIXELS - 1))] % 2 == 1)
+
+    points = (corner + size * np.random.default_rng(0).random((2, 3 * 10**6)))[:d]
+    points = gap = points[:, inside(points)]
+    for w in system._model.affine:
+        inverse = np.linalg.inv(np.array(homogeneous(w), float))[:-1]
+        gap = gap[:, ~inside(inverse[:, :-1] @ gap + inverse[:, -1:])]
+    return points, gap
+
+
 def tiles(tiling: Tiling, ax: Any) -> None:
-    """Draw each tile in its own colour."""
-    cloud = _cloud(tiling.system, max(400_000 // len(tiling.maps), 100))
-    for k, w in enumerate(tiling.maps):
-        parts = [
-            evaluator(f, tiling.system._model.variables, FLOATS)
-            for f in (w if isinstance(w, tuple) else [w])
-        ]
-        x, y = _in_plane(np.array([f(cloud) for f in parts]))
-        ax.plot(x, y, ".", markersize=0.4, markeredgewidth=0, color=f"C{k % 10}", rasterized=True)
+    """Draw each tile in its own colour, and the gaps paler."""
+    system, count = tiling.system, max(600_000 // len(tiling.maps), 100)
+    cloud, gap = _central_clouds(system) if tiling.central else (_cloud(system, count), None)
+    style = {"markersize": 0.6, "markeredgewidth": 0, "rasterized": True}
+    for k, w in enumerate(tiling.gaps + tiling.maps):
+        is_gap = k < len(tiling.gaps)
+        points = gap[:, : 10**6 // (k + 1)] if gap is not None and is_gap else cloud[:, :count]
+        parts = [evaluator(f, system._model.variables, FLOATS) for f in components(w, "a map")]
+        x, y = _in_plane(np.array([f(points) for f in parts]))
+        ax.plot(x, y, ".", color=colormaps["tab20"](2 * (k % 10) + is_gap), **style)
     ax.set(xlabel="$x$", ylabel="$y$", aspect="equal" if len(cloud) == 2 else "auto")

@@ -15,6 +15,7 @@ from exactifs.foundations.exceptions import InputError
 from exactifs.grids.discretize import discretize
 from exactifs.grids.measure import GridMeasure
 from exactifs.interpolation.fit import graph_points
+from exactifs.systems.domains import is_bounded
 from exactifs.systems.system import System
 
 SAMPLES = 2 * 10**6
@@ -49,7 +50,7 @@ def _histogram(subject: Any, vertex: Any) -> tuple[Any, list[Any]]:
         sides = zip(subject.grid.box, masses.shape)
         return masses / subject.total, [_edges(side, n) for side, n in sides]
     points = chosen(subject, chaos_game(subject, SAMPLES), vertex).reshape(SAMPLES, -1)[:, :2]
-    tail = 0 if subject.contraction.is_uniform else 2e-4
+    tail = 0 if subject._boxes and is_bounded(subject._boxes) else 2e-4
     ends = np.quantile(points, [tail, 1 - tail], axis=0).T
     spans = ends[:, 1] - ends[:, 0]
     ends += np.outer(spans.max() / 1000 or 0.5, [-1, 1]) * (spans <= spans.max() / 1000)[:, None]
@@ -78,9 +79,24 @@ def on_the_line(subject: Any, ax: Any, kind: str, target: Any, vertex: Any) -> N
     ax.set(xlabel="$x$", ylabel="$F(x)$" if kind == "cdf" else "density")
 
 
+def _fits_a_grid(system: System) -> bool:
+    """A grid shows the parts of the attractor that the chaos game seldom visits."""
+    model = system._model
+    return model.is_classical and len(model.variables) == 2 and system.contraction.is_uniform
+
+
+def _padded(edges: Any) -> tuple[float, float]:
+    margin = (edges[-1] - edges[0]) / 12
+    return edges[0] - margin, edges[-1] + margin
+
+
 def in_the_plane(subject: Any, ax: Any, kind: str, by_map: bool, vertex: Any) -> None:
     """Draw the density on a logarithmic scale, or the attractor. Space is seen from above."""
     masses, edges = _histogram(subject, vertex)
+    if kind == "attractor" and isinstance(subject, System) and _fits_a_grid(subject):
+        subject = chosen(subject, discretize(subject, cells=PIXELS, iterations=0), vertex)
+        ax.set(xlim=_padded(edges[0]), ylim=_padded(edges[1]))
+        edges = [_edges(side, PIXELS) for side in subject.grid.box]
     if kind == "attractor" and isinstance(subject, GridMeasure):
         cells = subject.attractor.cells
         masses = cells.any(axis=2) if cells.ndim == 3 else cells

@@ -1,0 +1,76 @@
+from itertools import combinations
+
+import pytest
+import sympy
+from hypothesis import given, settings
+
+import exactifs as ei
+from tests.examples import line_systems, rationals, x
+
+C = ei.catalogue
+
+
+@pytest.mark.parametrize(
+    "name", ["cantor", "sierpinski", "twin_dragon", "steemson", "williams_4_17"]
+)
+def test_the_condition_holds(name):
+    found = ei.open_set_condition(C[name])
+    assert found.holds is True and found.witness is not None
+
+
+@pytest.mark.parametrize("name", ["williams_4_1", "bernoulli_golden"])
+def test_the_condition_fails_with_equal_words(name):
+    found = ei.open_set_condition(C[name])
+    u, v = found.witness
+    assert found.holds is False and u[0] != v[0]
+    assert sympy.expand(ei.cylinder(C[name], u).map - ei.cylinder(C[name], v).map) == 0
+
+
+def test_the_search_never_guesses():
+    assert ei.open_set_condition(C["twin_dragon"], limit=2).holds is None
+
+
+@pytest.mark.parametrize("p, q", [(1, 2), (1, 3), (1, 4), (1, 5), (2, 7), (3, 4)])
+def test_kenyons_projections(p, q):
+    """Digits 0, p and q in base 3 tile exactly if 3 divides p + q (Kenyon 1997)."""
+    system = ei.IFS([(x + digit) / 3 for digit in (0, p, q)])
+    assert ei.open_set_condition(system).holds is ((p + q) % 3 == 0)
+
+
+def test_the_twin_dragon():
+    assert ei.dimension(C["twin_dragon"]) == ei.measure_dimension(C["twin_dragon"]) == 2
+    assert len(ei.neighbour_maps(C["twin_dragon"])) == 6
+
+
+def test_the_central_open_set_of_cantor_is_an_interval():
+    central = ei.central_open_set(C["cantor"])
+    points = ("-0.6", "-0.4", "0.5", "1.49", "1.5", "1.51")
+    assert list(map(central.contains, points)) == [False, True, True, True, None, False]
+
+
+def test_addresses():
+    assert ei.address_point(C["sierpinski_right"], [2], [1]) == (sympy.S.Half, sympy.S.Half)
+    assert ei.address_point(C["continued_fractions"], [], [1]) == sympy.sqrt(2) - 1
+
+
+def test_tilings_grow_and_do_not_overlap():
+    system = ei.IFS(["x/2", "x/4 + 3/4"])
+    short, long = (ei.tiling(system, word).maps for word in ([0, 1], [0, 1, 1]))
+    assert set(short) < set(long)
+    for v, w in combinations(long, 2):
+        assert v.subs(x, 1) <= w.subs(x, 0) or w.subs(x, 1) <= v.subs(x, 0)
+
+
+def test_central_tiles_and_gaps_fill_the_blown_up_set():
+    found = ei.tiling(ei.IFS(["x/2", "x/4 + 3/4"]), [0, 1, 1], central=True)
+    tiles, gaps = (sum(w.diff(x) for w in maps) for maps in (found.maps, found.gaps))
+    assert tiles + gaps / 4 == 2 * 4 * 4  # in units of the length of U, of which a gap is 1/4
+
+
+@settings(max_examples=10)
+@given(line_systems(), rationals(-3, 3).filter(bool), rationals(-1, 1))
+def test_operations_and_moments(system, a, b):
+    g = list(ei.moments(system, 3))
+    assert list(ei.moments(system.power(2), 3)) == list(ei.moments(system.refine(1), 3)) == g
+    moved = ei.moments(system.conjugate(a * x + b), 2)
+    assert list(moved) == [1, a * g[1] + b, a**2 * g[2] + 2 * a * b * g[1] + b**2]
