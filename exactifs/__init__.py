@@ -26,6 +26,7 @@ from exactifs.foundations.exceptions import (
     PrecisionError,
     UnsupportedError,
 )
+from exactifs.foundations.origins import record
 from exactifs.grids.discretize import discretize
 from exactifs.hausdorff.bounds import hausdorff_bounds
 from exactifs.hausdorff.conditions import hankel_conditions, hausdorff_conditions
@@ -47,6 +48,9 @@ from exactifs.perturbation.family import perturbation_family
 from exactifs.perturbation.series import perturbation_series
 from exactifs.pictures.plot import plot
 from exactifs.storage.data_files import read_moments, read_points
+from exactifs.storage.saving import load, save, verify
+from exactifs.storage.system_files import read, write
+from exactifs.sweeps.sweep import sweep
 from exactifs.systems.catalogue import catalogue
 from exactifs.systems.gifs import GIFS
 from exactifs.systems.graph import GraphIFS
@@ -97,6 +101,7 @@ __all__ = [
     "image_moments",
     "integrate",
     "jacobi_coefficients",
+    "load",
     "lyapunov_exponent",
     "mass",
     "measure_dimension",
@@ -111,11 +116,17 @@ __all__ = [
     "perturbation_family",
     "perturbation_series",
     "plot",
+    "read",
     "read_moments",
     "read_points",
+    "record",
     "sample_moments",
+    "save",
+    "sweep",
     "tiling",
     "transfer_iterate",
     "validate",
+    "verify",
     "wasserstein",
+    "write",
 ]

@@ -10,7 +10,7 @@ import exactifs
 LAYERS = [
     "foundations", "systems", "transfer", "grids", "moment_theory", "integration", "dimensions",
     "hausdorff", "perturbation", "identification", "fitting", "interpolation",
-    "distributions", "orthogonal", "chaos", "storage", "pictures", "cli",
+    "distributions", "orthogonal", "chaos", "sweeps", "storage", "pictures", "reproduction", "cli",
 ]  # fmt: skip
 
 

@@ -10,6 +10,7 @@ import sympy
 from exactifs.foundations import limits
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import ContractionError, LimitError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.tables import Table
 from exactifs.moment_theory.result import MomentTable, subscripted
@@ -33,6 +34,7 @@ def _chains(system: System, samples: int, seed: int, burn_in: int | None, least:
     )
 
 
+@recorded
 def chaos_game(system: System, samples: int, *, seed: int = 0, burn_in: int | None = None) -> Any:
     """Return random points of the invariant measure, as hardware floats (Elton 1987).
 
@@ -77,6 +79,7 @@ class EstimatedMoments(MomentTable):
         return self._tabulate("Chaos-game moments", symbol, [note], inputs)
 
 
+@recorded
 def estimate_moments(
     system: System, order: int, *, samples: int = 10**6, seed: int = 0, burn_in: int | None = None
 ) -> EstimatedMoments:

@@ -10,6 +10,7 @@ from exactifs.chaos.game import EstimatedMoments, estimate_moments, require_erro
 from exactifs.foundations.cells import Formula
 from exactifs.foundations.enclosure import Enclosure, enclose_constant
 from exactifs.foundations.exceptions import ContractionError, InputError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured, reading
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory import moments as exact
@@ -75,6 +76,7 @@ class Validation(Tabular):
         )
 
 
+@recorded
 def validate(
     system: System,
     moments: Any = None,

@@ -4,15 +4,26 @@ import os
 import re
 import sys
 import warnings
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
 import exactifs as ei
-from exactifs.cli import analysis, integrals, inverse, missing, moments, pictures
+from exactifs.cli import analysis, files, integrals, inverse, missing, moments, pictures
 from exactifs.cli.options import check_output
+from exactifs.foundations.origins import recording
 
-TOPICS = (moments, integrals, missing, inverse, pictures, analysis)
+TOPICS = (moments, integrals, missing, inverse, pictures, analysis, files)
+NOTHING_TO_SAVE = (
+    "catalogue",
+    "show",
+    "transform",
+    "plot",
+    "list",
+    "convert",
+    "verify",
+    "reproduce",
+)
 COMMANDS = [command for topic in TOPICS for command in topic.COMMANDS]
 
 
@@ -27,6 +38,8 @@ def build_parser() -> ArgumentParser:
         subparser.set_defaults(run=run)
         for add in options:
             add(subparser)
+        if name not in NOTHING_TO_SAVE:
+            subparser.add_argument("--save", metavar="FILE", help="keep the results, for `verify`")
     return parser
 
 
@@ -44,6 +57,16 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     print(f"exactifs: warning: {message}", file=sys.stderr)
 
 
+def _run(options: Namespace) -> int:
+    """Run a subcommand, and save what it put in ``options.results``, or else all it computed."""
+    options.results = []
+    with recording() as log:
+        status = options.run(options) or 0
+    if getattr(options, "save", None):
+        ei.save(options.results or log, options.save)
+    return status
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status: 2 for any deliberate failure."""
     try:
@@ -53,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("once", ei.ExactIFSWarning)
             warnings.showwarning = _show_warning
-            return options.run(options) or 0
+            return _run(options)
     except ei.ExactIFSError as error:
         print(f"exactifs: {error}", file=sys.stderr)
         return 2

@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any
 
 import exactifs as ei
+from exactifs.cli.command import option
 from exactifs.foundations.files import write_atomically
 from exactifs.foundations.tables import Tabular
+from exactifs.storage.fractint import REPAIRS
 from exactifs.systems.reading import split
-from exactifs.systems.system import System
+from exactifs.systems.system import System, checked_system
 
 FORMATS = {"text": ".txt", "latex": ".tex", "markdown": ".md", "csv": ".csv", "json": ".json"}
+REPAIR = option("--repair", choices=REPAIRS, help="for Fractint probabilities that do not sum to 1")
 
 
 def add_system(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("the system")
     add = group.add_argument
-    add("name", nargs="?", help="a system from `exactifs catalogue`")
+    add("name", nargs="?", help="a name from `exactifs catalogue`, a file, or FILE:ENTRY")
+    REPAIR(parser)
     add("--map", action="append", help='one map, such as "x/3" or "x/2, y/2"; repeat it')
     add("--edge", action="append", help='one edge of a graph: "source, target, map[, p]"')
     add("--probabilities", "-p", help='a list such as 1/3,2/3, or "natural" (default: equal)')
@@ -30,13 +34,23 @@ def add_system(parser: ArgumentParser) -> None:
     kind.add_argument("--gifs", action="store_true", help="the maps take several points")
 
 
-def named_system(name: str) -> System:
-    return ei.catalogue[name]
+def named_system(name: str, repair: str | None) -> System:
+    """Return a system from the catalogue, or from a TOML, Fractint or saved file."""
+    match = re.fullmatch(r"(.*?\.(toml|ifs|json))(?::(.*))?", name, re.IGNORECASE)
+    if not match:
+        return ei.catalogue[name]
+    path, suffix, entry = match.groups()
+    if suffix.lower() == "json":
+        return checked_system(ei.load(path))
+    systems = ei.read(path, repair=repair)
+    if entry is None and len(systems) > 1:
+        raise ei.InputError(f"choose one, as in {path}:{next(iter(systems))}, of the {systems}")
+    return systems[next(iter(systems)) if entry is None else entry]
 
 
 def read_system(options: Namespace) -> System:
     if sum(bool(source) for source in (options.name, options.map, options.edge)) != 1:
-        raise ei.InputError("give one system: a name from the catalogue, --map or --edge")
+        raise ei.InputError("give one system: a name from the catalogue, a file, --map or --edge")
     if (options.complex or options.gifs) and not options.map:
         raise ei.InputError("--complex and --gifs go with --map")
     given = {
@@ -46,7 +60,7 @@ def read_system(options: Namespace) -> System:
     }
     system: System
     if options.name:
-        system = named_system(options.name)
+        system = named_system(options.name, options.repair)
         if given:
             system = system._constructor(**{**system._arguments(), **given})
     elif options.edge:
@@ -86,8 +100,8 @@ def add_output(parser: ArgumentParser) -> None:
 
 def check_output(options: Namespace) -> None:
     """Refuse an output that cannot be written, before the work starts."""
-    if getattr(options, "output", None):
-        path = Path(options.output)
+    for name in filter(None, (getattr(options, key, None) for key in ("output", "save"))):
+        path = Path(name)
         if path.is_dir() or not path.parent.is_dir():
             cause = "it is a folder" if path.is_dir() else "its folder does not exist"
             raise ei.InputError(f"cannot write {path}: {cause}")

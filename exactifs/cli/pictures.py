@@ -54,7 +54,7 @@ def wasserstein(options: Namespace) -> None:
     """Give the Wasserstein distance to another measure on the line."""
     if bool(options.to) == bool(options.cdf):
         raise ei.InputError("give the other measure by --to or by --cdf")
-    system, other = read_system(options), options.cdf or named_system(options.to)
+    system, other = read_system(options), options.cdf or named_system(options.to, options.repair)
     chosen = {name: getattr(options, name) for name in ("tolerance", "digits", "support")}
     entry = (options.to or options.cdf, ei.wasserstein(system, other, **chosen))
     report(system, "Wasserstein distance from", [entry], options)

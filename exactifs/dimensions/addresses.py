@@ -12,6 +12,7 @@ from exactifs.dimensions.separation import similitude_model
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
 from exactifs.foundations.fields import exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.pieces import real_roots
 from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import is_at_most, is_less
@@ -65,6 +66,7 @@ class Cylinder:
     box: Any
 
 
+@recorded
 def cylinder(system: System, word: Any) -> Cylinder:
     """Return the cylinder of a word of indices into ``system.maps``, the outermost first.
 
@@ -86,6 +88,7 @@ def cylinder(system: System, word: Any) -> Cylinder:
     )
 
 
+@recorded
 def address_point(system: System, word: Any, period: Any) -> Any:
     """Return the point whose address is ``word`` and then ``period`` for ever, exactly.
 
@@ -144,6 +147,7 @@ class Tiling:
         return f"{len(self.maps) + len(self.gaps)} tiles, for the word {self.word}"
 
 
+@recorded
 def tiling(system: System, word: Any, *, central: bool = False) -> Tiling:
     """Return the maps w_word[0]^-1 o w_word[1]^-1 o ... o w_sigma of a blown-up tiling.
 

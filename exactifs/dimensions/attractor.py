@@ -20,6 +20,7 @@ from exactifs.foundations.conversion import midpoint, to_rational
 from exactifs.foundations.enclosure import Enclosure, enclose_constant
 from exactifs.foundations.exceptions import ContractionError, UnsupportedError
 from exactifs.foundations.moran import moran
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.signs import is_less, sign, vanishes
 from exactifs.systems.model import Model
 from exactifs.systems.similitudes import common_powers, log_ratio, natural_weights, ratio
@@ -35,6 +36,7 @@ from exactifs.transfer.operator import (
 from exactifs.transfer.pressure import pressure_zero
 
 
+@recorded
 def dimension(system: System, *, digits: int | None = None) -> Any:
     """Return the Hausdorff dimension of the attractor; on a graph, of the union over vertices.
 

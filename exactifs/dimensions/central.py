@@ -19,6 +19,7 @@ from exactifs.dimensions.neighbours import (
 from exactifs.dimensions.separation import similitude_model
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured
 from exactifs.systems.norms import ball_matrix
 from exactifs.systems.reading import components
@@ -81,6 +82,7 @@ def _apart(x: arb_mat, y: arb_mat) -> arb:
     return sum((c * c for c in (x - y).entries()), arb(0)).nonnegative_part().sqrt()
 
 
+@recorded
 def central_open_set(system: System, *, limit: int = 10_000) -> CentralOpenSet:
     """Return the central open set, which is feasible exactly if the open set condition holds.
 

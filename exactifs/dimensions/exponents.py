@@ -21,6 +21,7 @@ from exactifs.foundations.exceptions import (
     UnsupportedError,
 )
 from exactifs.foundations.fields import exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.pieces import derivative, inner_point
 from exactifs.foundations.signs import vanishes
 from exactifs.foundations.symbols import involves, substitute
@@ -32,6 +33,7 @@ from exactifs.systems.system import System, checked_system
 from exactifs.transfer.integrals import Integrand
 
 
+@recorded
 def lyapunov_exponent(system: System, *, digits: int | None = None) -> Any:
     """Return -sum_i integral p_i log |w_i'|, for maps of the line or similitudes.
 
@@ -46,6 +48,7 @@ def lyapunov_exponent(system: System, *, digits: int | None = None) -> Any:
     return _value(system, _contraction_rates(checked_system(system)), digits)
 
 
+@recorded
 def entropy(system: System, *, digits: int | None = None) -> Any:
     """Return -sum_i integral p_i log p_i, the entropy of the choice of maps.
 
@@ -56,6 +59,7 @@ def entropy(system: System, *, digits: int | None = None) -> Any:
     return _value(system, _surprise(checked_system(system)), digits)
 
 
+@recorded
 def measure_dimension(system: System, *, digits: int | None = None) -> Any:
     """Return the Hausdorff dimension of the measure: entropy over Lyapunov exponent.
 

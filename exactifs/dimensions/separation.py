@@ -11,6 +11,7 @@ from exactifs.dimensions.feasible import boxes_separate, feasible_polygon
 from exactifs.dimensions.neighbours import Graph, neighbour_graph
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.printing import brief
 from exactifs.foundations.signs import is_less, sign
 from exactifs.systems.domains import Ellipsoid, describe_box, is_bounded, smallest_boxes
@@ -112,6 +113,7 @@ def why_not_separated(system: System, model: Model) -> str | None:
     return None if holds else "the open set condition fails"
 
 
+@recorded
 def open_set_condition(system: System, *, limit: int = 10_000) -> OpenSetCondition:
     """Decide whether some open set has disjoint images inside itself, in exact arithmetic.
 
@@ -150,6 +152,7 @@ def finite_graph(model: Model, limit: int) -> Graph:
     return graph
 
 
+@recorded
 def neighbour_maps(system: System, *, limit: int = 10_000) -> list[Any]:
     """Return the maps h = w_u^-1 o w_v, for pieces of like size, with h(A) touching A.
 

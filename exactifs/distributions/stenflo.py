@@ -14,6 +14,7 @@ from exactifs.foundations.enclosure import Enclosure, enclose_constant
 from exactifs.foundations.evaluation import primitive, quantile
 from exactifs.foundations.exceptions import ExactIFSError, InputError
 from exactifs.foundations.expressions import checked
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured
 from exactifs.foundations.pieces import inner_point, resolved
 from exactifs.foundations.signs import is_at_most, is_less
@@ -54,6 +55,7 @@ class DistributionIFS(IFS):
         return IFS
 
 
+@recorded
 def from_distribution(
     cdf: Any = None, *, density: Any = None, support: Any = None, n_maps: int = 2
 ) -> DistributionIFS:

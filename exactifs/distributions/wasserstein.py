@@ -18,6 +18,7 @@ from exactifs.foundations.enclosure import Enclosure
 from exactifs.foundations.exceptions import InputError, LimitError, PrecisionError, UnsupportedError
 from exactifs.foundations.inequalities import refute_nonnegative, why_undefined
 from exactifs.foundations.intervals import Interval
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.pieces import derivative, is_continuous, value_range
 from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import is_at_most
@@ -43,6 +44,7 @@ class _Staircase(NamedTuple):
     error: mpq
 
 
+@recorded
 def wasserstein(
     first: Any,
     second: Any,

@@ -20,6 +20,7 @@ from exactifs.foundations.enclosure import Enclosure, enclose, enclose_constant
 from exactifs.foundations.exceptions import InputError, PrecisionError, UnsupportedError
 from exactifs.foundations.expressions import power
 from exactifs.foundations.least_squares import nearest_mixture
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import expression, measured, reading
 from exactifs.foundations.polynomials import Exponents, monomial_images, monomials, terms
 from exactifs.foundations.signs import is_real
@@ -155,7 +156,7 @@ class CollageFit(Tabular):
     def verify(self) -> bool:
         """Recheck that the coefficients are feasible and optimal, and give this distance."""
         model = self.candidates._model
-        return is_optimal(
+        return self.order == max(sum(a) for a, _ in self._squared_weights) and is_optimal(
             [edge.map for edge in model.edges], model.variables, self._basis, self.coefficients,
             dict(self._moments), dict(self._squared_weights), self.collage_distance_squared,
         )  # fmt: skip
@@ -206,6 +207,7 @@ def _columns(
     return fmpq_mat(columns).transpose()
 
 
+@recorded
 def fit_probabilities(
     moments: Any,
     maps: Any,

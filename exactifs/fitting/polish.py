@@ -32,6 +32,7 @@ from exactifs.foundations.exceptions import (
     InputError,
     UnsupportedError,
 )
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.progress import progress
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory.moments import moments as system_moments
@@ -84,6 +85,7 @@ def _about(value: sympy.Rational, digits: int) -> Formula:
     return Formula(f"≈ {text}", rf"\approx {latex}")
 
 
+@recorded
 def fit_maps(
     moments: Any,
     start: System | int,

@@ -24,6 +24,7 @@ from exactifs.foundations.exceptions import InputError, LimitError
 from exactifs.foundations.implicit import integral
 from exactifs.foundations.inequalities import refute_nonnegative, why_undefined
 from exactifs.foundations.multiple_precision import MULTIPLE_PRECISION
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.pieces import pieces
 from exactifs.foundations.polynomials import Exponents, monomials, terms
 from exactifs.foundations.printing import to_text
@@ -73,6 +74,7 @@ def function_of_x(value: Any, what: str) -> tuple[sympy.Expr, sympy.Symbol]:
     return f, next(iter(f.free_symbols), X)
 
 
+@recorded
 def density_moments(
     density: Any, order: int, support: Any = (0, 1), *, digits: int | None = None
 ) -> DataMoments:
@@ -115,6 +117,7 @@ def density_moments(
     return _result(name, order, refine(in_balls, limits.checked_digits(digits or DEFAULT_DIGITS)))
 
 
+@recorded
 def sample_moments(points: Any, order: int, *, weights: Any = None) -> DataMoments:
     """Return the exact moments of points with equal or given weights.
 
@@ -157,10 +160,16 @@ def image_moments(image: Any, order: int, *, box: Any = None, ink: str = "auto")
     ``image`` is a file or an array whose first row is the top. It fills ``box``, by default one
     of width 1 at the origin. ``ink`` is "dark" or "light"; "auto" takes the rarer as the ink.
     """
+    order = limits.whole_number(order, "the order", 0, 200)
+    return pixel_moments(_grey_levels(image), order, box, ink)
+
+
+@recorded
+def pixel_moments(grey: Any, order: int, box: Any, ink: str) -> DataMoments:
+    """Do the work of ``image_moments``, so that a saved result holds pixels and no file name."""
     import numpy as np
 
     order = limits.whole_number(order, "the order", 0, 200)
-    grey = _grey_levels(image)
     if ink not in ("auto", "dark", "light"):
         raise InputError('ink must be "dark", "light" or "auto"')
     if ink == "dark" or (
@@ -215,6 +224,7 @@ def _grey_levels(image: Any) -> Any:
     return grey.astype(np.int64)
 
 
+@recorded
 def orbit_moments(
     f: Any, start: Any, order: int, *, steps: int = 2**17, digits: int = 40
 ) -> DataMoments:

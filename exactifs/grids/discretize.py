@@ -6,7 +6,7 @@ one, then N steps end within sum_j C_(N - j) e_j + C_N D of the invariant measur
 
 import os
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
 from itertools import islice
 from math import prod
 from typing import Any
@@ -20,6 +20,7 @@ from exactifs.foundations.balls import ball
 from exactifs.foundations.conversion import endpoints, simplest_between, to_rational
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
 from exactifs.foundations.intervals import Interval
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured, reading
 from exactifs.foundations.pieces import Box
 from exactifs.foundations.progress import progress
@@ -34,6 +35,7 @@ UNBOUNDED_STEPS = 100  # taken when contraction is not shown
 MOST_CELLS = 2**30
 
 
+@recorded
 def discretize(
     system: System,
     resolution: Any = None,
@@ -87,7 +89,7 @@ def discretize(
     point = system._model.variables[: system.dimension]
     found = [
         GridMeasure(
-            system, grid, mass, iterations, bound, point, partial(_attractor, system, grids, v)
+            system, grid, mass, iterations, bound, point, PendingAttractor(system, tuple(grids), v)
         )
         for v, (grid, mass) in enumerate(zip(grids, masses))
     ]
@@ -239,11 +241,20 @@ def _iterate(
     return shaped, bound
 
 
-def _attractor(system: System, grids: Sequence[Grid], vertex: int) -> GridSet:
-    with ctx.workprec(128):
-        diameter = max(grid.diameter.upper() for grid in grids)
-        known = step_constants(system, system._bounded_boxes("a grid"), diameter, True)
-        enough = settling(known, grids[vertex].reach / (8 * diameter))
-        steps = len(enough) - 1 if enough else UNBOUNDED_STEPS
-        sets, bound = _iterate(system, grids, steps, None, known if enough else None, True)
-    return GridSet(grids[vertex], sets[vertex] > 0, bound)
+@dataclass(frozen=True)
+class PendingAttractor:
+    """Calling it computes the attractor at one vertex, which most uses of a grid never need."""
+
+    system: System
+    grids: tuple[Grid, ...]
+    vertex: int
+
+    def __call__(self) -> GridSet:
+        system, grid = self.system, self.grids[self.vertex]
+        with ctx.workprec(128):
+            diameter = max(g.diameter.upper() for g in self.grids)
+            known = step_constants(system, system._bounded_boxes("a grid"), diameter, True)
+            enough = settling(known, grid.reach / (8 * diameter))
+            steps = len(enough) - 1 if enough else UNBOUNDED_STEPS
+            sets, bound = _iterate(system, self.grids, steps, None, known if enough else None, True)
+        return GridSet(grid, sets[self.vertex] > 0, bound)

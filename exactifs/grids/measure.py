@@ -14,6 +14,7 @@ from exactifs.foundations.balls import ball, many_points
 from exactifs.foundations.cells import Bound, as_formula
 from exactifs.foundations.enclosure import Enclosure, enclose
 from exactifs.foundations.exceptions import InputError, UnsupportedError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured
 from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.printing import brief
@@ -70,12 +71,14 @@ class GridMeasure(Tabular):
         return self.system, self.grid, self.error_bound, digest
 
     @cached_property
+    @recorded
     def attractor(self) -> GridSet:
         """The attractor on the same grid. It keeps the cells whose mass rounds to zero."""
         if self._attractor is None:
             raise UnsupportedError("a marginal has no attractor of its own")
         return self._attractor()
 
+    @recorded
     def marginal(self, axis: int = 0) -> "GridMeasure":
         """Return the law of one coordinate, which has the same error bound."""
         axis = limits.whole_number(axis, "the axis", 0, len(self.variables) - 1)
@@ -121,6 +124,7 @@ class GridMeasure(Tabular):
                 total / TOTAL + arb(0, (size * bound).upper()) for total, size in zip(sums, sizes)
             ]
 
+    @recorded
     def integrate(self, f: Any) -> Enclosure:
         """Enclose the integral of a Lipschitz function against the invariant measure."""
         g = Reader(self.variables, True, []).real(f, "the integrand")
@@ -128,6 +132,7 @@ class GridMeasure(Tabular):
             raise InputError(f"the integrand may use only the variables {self.variables}")
         return enclose(self._integrals([g])[0])
 
+    @recorded
     def moments(self, order: int) -> dict[Any, Enclosure]:
         """Enclose the moments of the invariant measure, by index."""
         exponents = list(
@@ -136,6 +141,7 @@ class GridMeasure(Tabular):
         values = self._integrals([sympy.Mul(*map(sympy.Pow, self.variables, a)) for a in exponents])
         return {a if a[1:] else a[0]: enclose(value) for a, value in zip(exponents, values)}
 
+    @recorded
     def cdf(self, x: Any) -> Enclosure:
         """Enclose the invariant mass of (-oo, x]. Moving a mass m by t costs m t."""
         self._bound()

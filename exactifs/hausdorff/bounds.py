@@ -13,6 +13,7 @@ from exactifs.foundations.cells import Bound, Formula, as_formula
 from exactifs.foundations.conversion import to_fmpq, to_rational
 from exactifs.foundations.enclosure import Enclosure
 from exactifs.foundations.exceptions import NotFoundError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import is_at_most
 from exactifs.foundations.simplex import minimise
@@ -90,6 +91,7 @@ class HausdorffBounds(Tabular):
         return table if short else replace(table, rows=rows, notes=[note])
 
 
+@recorded
 def hausdorff_bounds(system: System, M: int, *, moments: Any = None) -> HausdorffBounds:
     """Return the exact range of each moment under the first M relations and Hausdorff's conditions.
 

@@ -8,6 +8,7 @@ import sympy
 
 from exactifs.foundations.exceptions import InputError, PrecisionError
 from exactifs.foundations.fields import Field, exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.printing import brief
 from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import sign
@@ -50,6 +51,7 @@ def _times(g: Sequence[Any], end: Any, side: int) -> list[Any]:
     return [v - end * u if side > 0 else end * u - v for u, v in zip(g, g[1:])]
 
 
+@recorded
 def hausdorff_conditions(moments: Any, interval: Any = (0, 1)) -> Conditions:
     """Test I(m, n) = integral of (x - a)^m (b - x)^n >= 0, by increasing m + n and then m.
 
@@ -81,6 +83,7 @@ def hausdorff_conditions(moments: Any, interval: Any = (0, 1)) -> Conditions:
     return Conditions(True, f"Hausdorff's conditions hold for m + n <= {len(values) - 1}")
 
 
+@recorded
 def hankel_conditions(moments: Any, interval: Any = ("-oo", "oo")) -> Conditions:
     """Test that Hankel's matrices are those of a measure.
 

@@ -11,6 +11,7 @@ from exactifs.foundations.cells import Formula
 from exactifs.foundations.conversion import simplest_between, to_fmpq, to_rational
 from exactifs.foundations.exceptions import NotFoundError, UnsupportedError
 from exactifs.foundations.intervals import Interval
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import rational_polynomial
 from exactifs.foundations.reports import Report
 from exactifs.foundations.tables import Table, Tabular
@@ -117,6 +118,7 @@ class MissingMoments(Tabular):
         )
 
 
+@recorded
 def missing_moments(system: System, M: int) -> MissingMoments:
     """Solve the first M relations for the highest moments (Vrscay and Weil 1991, 3.13).
 

@@ -15,6 +15,7 @@ from exactifs.foundations import limits
 from exactifs.foundations.cells import as_formula
 from exactifs.foundations.enclosure import enclose_constant
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.printing import to_text
 from exactifs.foundations.progress import progress
 from exactifs.foundations.symbols import substitute
@@ -102,6 +103,7 @@ def _readable(value: sympy.Expr) -> Any:
     return value if len(as_formula(value, None).text) < 200 else enclose_constant(value, 15)
 
 
+@recorded
 def identify(
     moments: Any,
     n_maps: int,

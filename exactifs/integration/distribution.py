@@ -10,6 +10,7 @@ from exactifs.foundations.enclosure import enclose_constant
 from exactifs.foundations.exceptions import InputError, UnsupportedError
 from exactifs.foundations.fields import Field, RationalFunctions, Rationals, exact_field
 from exactifs.foundations.moran import moran
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.signs import is_less, sign
 from exactifs.integration.integrate import by_vertex, integrate
 from exactifs.systems.domains import smallest_boxes
@@ -20,6 +21,7 @@ LONGEST_ORBIT = 5_000
 State = tuple[int, sympy.Expr, bool]  # the mass at a vertex below a point, or up to it if True
 
 
+@recorded
 def cdf(system: System, x: Any, *, digits: int | None = None) -> Any:
     """Return the mass of (-oo, x].
 
@@ -34,6 +36,7 @@ def cdf(system: System, x: Any, *, digits: int | None = None) -> Any:
     return mass(system, "-oo", x, digits=digits)
 
 
+@recorded
 def mass(system: System, lower: Any, upper: Any, *, digits: int | None = None) -> Any:
     """Return the mass of the closed interval [lower, upper], exactly where ``cdf`` is exact.
 

@@ -20,6 +20,7 @@ from exactifs.foundations.exceptions import (
 )
 from exactifs.foundations.fields import exact_field
 from exactifs.foundations.moran import moran
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.pieces import is_piecewise, pinned
 from exactifs.foundations.polynomials import terms
 from exactifs.foundations.signs import is_real, vanishes
@@ -37,6 +38,7 @@ from exactifs.transfer.integrals import Integrand, line_integrals
 ROUGH_DIGITS = 6
 
 
+@recorded
 def integrate(system: System, f: Any, *, digits: int | None = None) -> Any:
     """Return the integral of ``f`` against the invariant measure.
 

@@ -14,6 +14,7 @@ from exactifs.foundations.conversion import to_fmpq, to_rational
 from exactifs.foundations.enclosure import refine
 from exactifs.foundations.evaluation import evaluator
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import power_sum, rational_polynomial
 from exactifs.foundations.progress import progress
 from exactifs.foundations.symbols import substitute
@@ -27,6 +28,7 @@ MOST_FORMULAS = 2**16
 Compile = Callable[[sympy.Expr], Callable[[Sequence[Any]], Any]]
 
 
+@recorded
 def transfer_iterate(
     system: System, f: Any, n: int, *, at: Any = None, digits: int | None = None
 ) -> Any:

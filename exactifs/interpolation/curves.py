@@ -13,6 +13,7 @@ from exactifs.fitting.data import read_points
 from exactifs.foundations.conversion import midpoint, to_arb, to_rational
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.origins import recorded
 
 BITS = 20
 SAMPLES = 8_000  # along a curve, for the Hausdorff distance
@@ -22,6 +23,7 @@ def _estimate(value: mpq, error: mpq) -> Estimate:
     return Estimate(*[sympy.Float(to_rational(v), 15) for v in (value, error)])
 
 
+@recorded
 def box_counting(points: Any, *, curve: bool = False) -> Estimate:
     """Estimate the box dimension of points, or with ``curve`` of the graph through them.
 

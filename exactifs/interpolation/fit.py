@@ -19,6 +19,7 @@ from exactifs.foundations import limits
 from exactifs.foundations.conversion import to_arb, to_mpq, to_rational
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.progress import progress
 from exactifs.foundations.tables import Table, Tabular
@@ -207,6 +208,7 @@ def graph_points(
     return points, max(sizes) * max(abs(gap) for _, gap in shares)
 
 
+@recorded
 def fit_interpolation(
     data: Any,
     nodes: Any,

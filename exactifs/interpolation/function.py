@@ -16,6 +16,7 @@ from exactifs.foundations.conversion import to_rational
 from exactifs.foundations.enclosure import Enclosure, enclose_constant, refine
 from exactifs.foundations.exceptions import InputError, PrecisionError
 from exactifs.foundations.moran import exponential_root
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured, reading
 from exactifs.foundations.printing import brief
 from exactifs.foundations.signs import is_at_most, is_less
@@ -48,6 +49,7 @@ class FractalInterpolation(IFS):
     def _constructor(self) -> Any:
         return IFS
 
+    @recorded
     def __call__(self, x: Any, *, digits: int | None = None) -> Any:
         """Return f(x): exactly if the orbit of x meets a node or repeats, or else an enclosure.
 
@@ -87,6 +89,7 @@ class FractalInterpolation(IFS):
             x, factor = (left + (right - left) * t).expand(), factor * self.scalings[i]
         raise PrecisionError(f"{wanted} digits were not reached, as a scaling is too near 1", found)
 
+    @recorded
     def box_dimension(self, *, digits: int | None = None) -> Any:
         """Return the box dimension of the graph: the D with sum |d_i| width_i^(D - 1) = 1.
 
@@ -109,6 +112,7 @@ class FractalInterpolation(IFS):
         return refine(root, wanted or DEFAULT_DIGITS)[0]
 
 
+@recorded
 def fractal_interpolation(points: Any, scalings: Any) -> FractalInterpolation:
     """Return the IFS whose attractor is the graph through the points (Williams, Example 2.11).
 

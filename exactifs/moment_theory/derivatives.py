@@ -13,6 +13,7 @@ from exactifs.foundations.enclosure import refine
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.expressions import substitute_checked
 from exactifs.foundations.fields import Balls, Field, Matrix, exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.pieces import as_piecewise, derivative
 from exactifs.foundations.printing import brief, to_latex, to_text
 from exactifs.foundations.signs import is_real, vanishes
@@ -91,6 +92,7 @@ class MomentDerivatives(MomentTable):
         return self._tabulate("Derivatives of the moments", symbol, notes, inputs)
 
 
+@recorded
 def moment_derivatives(
     system: System,
     order: int,

@@ -11,6 +11,7 @@ from exactifs.foundations import limits
 from exactifs.foundations.cells import Formula
 from exactifs.foundations.exceptions import InputError, LimitError, NotClosedError, UnsupportedError
 from exactifs.foundations.fields import exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import expression, reading
 from exactifs.foundations.polynomials import monomials
 from exactifs.foundations.progress import progress
@@ -98,6 +99,7 @@ class MomentOperator(Tabular):
         )
 
 
+@recorded
 def moment_operator(system: System, order: int) -> MomentOperator:
     """Return the exact matrix of the moment operator, with rows up to total degree ``order``.
 

@@ -10,6 +10,7 @@ import sympy
 from exactifs.foundations import limits
 from exactifs.foundations.enclosure import ComplexEnclosure, Enclosure
 from exactifs.foundations.exceptions import InputError, NotClosedError, PrecisionError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.tables import Table
 from exactifs.moment_theory.computation import by_integration, closes, compute, sound_model
 from exactifs.moment_theory.result import MomentTable, subscripted, validity
@@ -36,6 +37,7 @@ class Moments(MomentTable):
 
     __hash__ = MomentTable.__hash__
 
+    @recorded
     def central(self) -> "Moments":
         """Return the moments about the mean.
 
@@ -45,10 +47,12 @@ class Moments(MomentTable):
         """
         return self._then("central")
 
+    @recorded
     def cumulants(self) -> "Moments":
         """Return the cumulants: the Taylor coefficients of log E exp(t . x), times factorials."""
         return self._then("cumulants")
 
+    @recorded
     def complex(self) -> "Moments":
         """Return the values for z^i conj(z)^j at ``[i, j]``, for a measure in the plane.
 
@@ -60,6 +64,7 @@ class Moments(MomentTable):
             raise InputError("complex moments need a measure in the plane")
         return self._then("complex")
 
+    @recorded
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Moments":
         """Return the moments at these values of the parameters, if the system is sound there."""
         result = _moments(self.system.subs(values, **named), self.order, None, self._steps)
@@ -80,6 +85,7 @@ class Moments(MomentTable):
         return self._tabulate(title, symbol, validity(self.conditions), inputs)
 
 
+@recorded
 def moments(system: System, order: int, *, digits: int | None = None) -> Moments:
     """Return the integrals of the monomials of total degree at most ``order``.
 

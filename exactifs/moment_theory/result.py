@@ -8,6 +8,7 @@ from typing import Any, Self
 from exactifs.foundations import limits
 from exactifs.foundations.cells import Formula
 from exactifs.foundations.exceptions import NotFoundError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import Exponents, monomials
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory.relations import Key
@@ -88,6 +89,7 @@ class MomentTable(Tabular):
             )
         return self._values[key]
 
+    @recorded
     def _at(self, vertex: Any) -> Self:
         if vertex not in self._vertices:
             raise NotFoundError(

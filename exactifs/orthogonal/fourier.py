@@ -15,6 +15,7 @@ from exactifs.foundations.enclosure import ComplexEnclosure, refine
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
 from exactifs.foundations.fields import exact_field
 from exactifs.foundations.holomorphic import square
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured
 from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import is_real
@@ -29,6 +30,7 @@ MOST_FREQUENCIES = 30_000
 Frequency = tuple[int, tuple[sympy.Expr, ...]]  # at a vertex
 
 
+@recorded
 def fourier_transform(system: System, t: Any, *, digits: int = 30) -> Any:
     """Enclose the integral of exp(i t . x), for affine maps with constant probabilities.
 

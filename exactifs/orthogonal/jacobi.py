@@ -14,6 +14,7 @@ from exactifs.foundations.cells import DEFAULT_DIGITS, Formula
 from exactifs.foundations.enclosure import refine
 from exactifs.foundations.exceptions import InputError, PrecisionError, UnsupportedError
 from exactifs.foundations.fields import Balls, Field, RationalFunctions, exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import power_sum
 from exactifs.foundations.progress import progress
 from exactifs.foundations.tables import Table, Tabular
@@ -27,7 +28,11 @@ from exactifs.moment_theory.sequences import chebyshev, exact_sequence
 from exactifs.systems.system import System
 
 Recurrence = tuple[list[Any], list[Any]]  # the alpha and the beta
-LOSS = 15  # bits that Chebyshev's algorithm loses at each degree, about
+
+
+def loss(degree: int) -> int:
+    """Return about how many bits Chebyshev's algorithm loses in balls. This is only a first try."""
+    return degree * (2 * degree.bit_length() + 2)
 
 
 def recurrence(g: Sequence[Any], field: Field, degree: int) -> Recurrence:
@@ -87,7 +92,7 @@ class JacobiCoefficients(Tabular):
             def values() -> dict[int, arb]:
                 return dict(enumerate(monic(*compute(), degree, arb(0), arb(1))))
 
-            return list(refine(values, self.digits, LOSS * degree).values())
+            return list(refine(values, self.digits, loss(degree)).values())
         field = exact_field(self._alpha + self._beta)
         alpha, beta = (list(map(field, part)) for part in (self._alpha, self._beta))
         return list(
@@ -177,6 +182,7 @@ def _is_atomic(system: System) -> bool:
     )
 
 
+@recorded
 def jacobi_coefficients(
     source: Any, degree: int, *, digits: int | None = None
 ) -> JacobiCoefficients:
@@ -199,7 +205,7 @@ def jacobi_coefficients(
         def values() -> dict[tuple[int, int], arb]:
             return {(j, k): v for j, part in enumerate(compute()) for k, v in enumerate(part)}
 
-        table = refine(values, digits, LOSS * degree)
+        table = refine(values, digits, loss(degree))
         found = (
             [v for (j, _), v in table.items() if j == 0],
             [v for (j, _), v in table.items() if j],

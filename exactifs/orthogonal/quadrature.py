@@ -16,11 +16,12 @@ from exactifs.foundations.cells import Formula
 from exactifs.foundations.enclosure import Enclosure, refine
 from exactifs.foundations.exceptions import InputError
 from exactifs.foundations.fields import exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import measured
 from exactifs.foundations.progress import progress
 from exactifs.foundations.signs import vanishes
 from exactifs.foundations.tables import Table, Tabular
-from exactifs.orthogonal.jacobi import LOSS, checked_source, exact_recurrence, in_ball_arithmetic
+from exactifs.orthogonal.jacobi import checked_source, exact_recurrence, in_ball_arithmetic, loss
 from exactifs.systems.system import System
 
 
@@ -99,6 +100,7 @@ class GaussRule(Tabular):
         )
 
 
+@recorded
 def gauss_quadrature(source: Any, n: int, *, digits: int = 30) -> GaussRule:
     """Return the rule of n nodes that is exact up to degree 2 n - 1, for a system or moments.
 
@@ -119,10 +121,11 @@ def gauss_quadrature(source: Any, n: int, *, digits: int = 30) -> GaussRule:
         with ctx.workprec(max(64, min(left, ctx.prec))):
             return dict(enumerate(v for pair in gauss_rule(alpha, beta) for v in pair))
 
-    found = tuple(refine(values, digits, (LOSS + 8) * n).values())
+    found = tuple(refine(values, digits, loss(n) + 5 * n).values())
     return GaussRule(source, digits, found[::2], found[1::2])
 
 
+@recorded
 def cdf_bounds(moments: Any, x: Any) -> Enclosure:
     """Return bounds on the mass of (-oo, x] for every measure with these moments.
 
@@ -156,5 +159,5 @@ def cdf_bounds(moments: Any, x: Any) -> Enclosure:
         upper = sum((w for node, w in rule if not node > t), arb(0))
         return {0: upper if atomic else sum((w for node, w in rule if node < t), arb(0)), 1: upper}
 
-    found = refine(sums, 30, 2 * LOSS * n)
+    found = refine(sums, 30, loss(n))
     return Enclosure(max(found[0].lower, sympy.S.Zero), min(found[1].upper, sympy.S.One))

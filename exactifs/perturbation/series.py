@@ -22,6 +22,7 @@ from exactifs.foundations.exceptions import (
     UnsupportedError,
 )
 from exactifs.foundations.fields import Balls, Field, Rationals, exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import expression
 from exactifs.foundations.polynomials import Polynomial, power_sum, terms
 from exactifs.foundations.printing import brief
@@ -62,6 +63,7 @@ class Series(Tabular):
         c = self._exact("a SymPy series")
         return power_sum(c, self.parameter) + sympy.Order(self.parameter ** len(c))
 
+    @recorded
     def partial_sum(self, n: int, at: Any = None) -> Any:
         """Return the sum of the terms up to order n, as a polynomial or at a point.
 
@@ -95,6 +97,7 @@ class Series(Tabular):
             message = f"{brief(point)} is outside the estimated radius of convergence, {shown}"
             warnings.warn(message, ExactIFSWarning, stacklevel=3)
 
+    @recorded
     def pade(self, m: int, n: int) -> Pade:
         """Return the approximant [m/n], of numerator degree m and denominator degree n."""
         m, n = (limits.whole_number(k, "a degree", 0, limits.ORDER) for k in (m, n))
@@ -113,10 +116,12 @@ class Series(Tabular):
         with ctx.workprec(1024):
             return estimate_radius(self._balls())
 
+    @recorded
     def radius(self) -> Radius:
         """Estimate the radius of convergence, by several methods whose figures it shows."""
         return self._radius
 
+    @recorded
     def conjectured_radius(self) -> Conjecture:
         """Return Vrscay and Weil's conjecture for the radius, as an exact algebraic number."""
         return _conjecture(self.system, self.parameter)
@@ -141,6 +146,7 @@ class PerturbationSeries(Tabular):
     def __iter__(self) -> Iterator[Series]:
         return iter(self.series)
 
+    @recorded
     def __getitem__(self, k: int) -> Series:
         if k not in self.keys():
             raise NotFoundError(
@@ -148,6 +154,7 @@ class PerturbationSeries(Tabular):
             )
         return self.series[self.keys().index(k)]
 
+    @recorded
     def conjectured_radius(self) -> Conjecture:
         return self.series[0].conjectured_radius()
 
@@ -166,6 +173,7 @@ class PerturbationSeries(Tabular):
         )
 
 
+@recorded
 def perturbation_series(
     family: System, parameter: Any, order: int, *, moments: Any = None, digits: int | None = None
 ) -> PerturbationSeries:

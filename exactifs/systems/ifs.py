@@ -6,6 +6,7 @@ import sympy
 
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.printing import brief
 from exactifs.foundations.signs import vanishes
 from exactifs.systems import operations
@@ -162,6 +163,7 @@ class IFS(System):
     def probabilities(self) -> tuple[sympy.Expr, ...]:
         return self._complex[2] if self._complex else super().probabilities
 
+    @recorded
     def compose(self, first: "IFS") -> "IFS":
         """Return the system of all the maps w o v, for w here and v in ``first``."""
         if not isinstance(first, IFS) or first.dimension != self.dimension:
@@ -171,6 +173,7 @@ class IFS(System):
             return IFS._trusted(model, self._given)
         return _from_model(model, None)
 
+    @recorded
     def power(self, k: int) -> "IFS":
         """Return the system of all the compositions of k maps, which has the same measure."""
         model = self._model

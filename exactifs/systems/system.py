@@ -72,6 +72,7 @@ class System:
         """Return a system that a theorem shows to be sound, without the checks."""
         system = cls.__new__(cls)
         vars(system).update(name=None, _model=model, _given=boxes, _natural=False, **known)
+        vars(system)["_by_theorem"] = True
         return system
 
     def _require_domain(self) -> None:

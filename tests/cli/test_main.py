@@ -71,6 +71,8 @@ def run(capsys):
         ("gauss lebesgue -n 2 -d 8", "0.21132487"),
         ("cdf-bounds 1,0,1 --at 2", "<= F(2) <= 1"),
         ("fourier lebesgue --at pi -d 8", "0.63661977"),
+        ("table cantor_family --over s=1/4,1/8 --quantity dimension -F x^2 -f csv", "1/4,1/2,2/5"),
+        ("table cantor --also lebesgue --quantity moments -n 2 --jobs 2", "1/3"),
         ("show fern", "Euclidean"),
         ("catalogue", "minkowski"),
         ("operator cantor -n 2", "2/9"),
@@ -82,6 +84,26 @@ def run(capsys):
 def test_commands(run, line, expected):
     status, out, _ = run(line)
     assert status == 0 and expected in out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "moments cantor --central",
+        "integrate cantor -F x -F exp(x)",
+        "bounds vrscay_weil_half -M 3",
+        "table cantor_family --over s=1/4,1/3 --quantity dimension",
+        "series vrscay_weil_family_2 -n 5 --at 1/4",
+        "fit-probabilities --density 6x(1-x) --dyadic 1 -n 4",
+        "discretize cantor --cells 81 -F x",
+        "address cantor --period 0,1",
+        "from-distribution --cdf x^2 --support 0,1",
+    ],
+)
+def test_what_is_saved_verifies(run, line, tmp_path):
+    assert run(f"{line} --save {tmp_path}/a.json")[0] == 0
+    status, out, _ = run(f"verify {tmp_path}/a.json")
+    assert status == 0 and "is verified" in out
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,120 @@
+"""La Torre, Maki, Mendivil and Vrscay (2018)."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import sympy
+from gmpy2 import mpq
+
+import exactifs as ei
+from exactifs.reproduction.comparison import Comparison
+
+TITLE = "La Torre, Maki, Mendivil and Vrscay (2018)"
+NOTES = [
+    "Their column S is the collage distance, not its square.",
+    "Table 4 and (4.60) use g_1 .. g_39, as their 40 moments seem to count g_0. They rest on orbit "
+    "averages, which are estimates.",
+    "Their (4.59) fits the parameter 3.5699456; ours is for the Feigenbaum point.",
+]
+DENSITY, CDF = "6x(1 - x)", "3x^2 - 2x^3"
+FEIGENBAUM = "3.56994567187094490184200515138649893676"  # OEIS A098587
+# By maps and degree of the probabilities: the collage and the moment distance at each level.
+DISTANCES = {
+    ("Table 1", "dyadic", 1): "1.75e-3 1.50e-3, 3.05e-6 3.08e-6, 1.67e-8 1.86e-8",
+    ("Table 1", "dyadic", 0): "2.13e-2 3.12e-3, 7.72e-5 7.72e-5, 1.05e-6 1.03e-6",
+    (
+        "Table 2",
+        "overlapping",
+        1,
+    ): "1.75e-3 1.50e-3, 3.91e-6 3.66e-6, 6.05e-8 6.08e-8, 2.11e-8 2.37e-8",
+}
+TABLE_3 = {
+    "1": "1.93e-2 7.53e-5 9.13e-7 4.28e-7",
+    "3/4": "1.73e-2 6.68e-5 7.53e-7 1.58e-7",
+    "1/2": "1.50e-2 5.98e-5 6.53e-7 2.45e-8",
+    "0": "1.16e-2 5.27e-5 5.62e-8 5.19e-9",
+}
+TABLE_4 = {1: "6.81e-2 1.07e-2 2.93e-4 5.86e-6", 0: "1.09e-1 2.10e-2 1.11e-3 2.06e-5"}
+MAPS_USED = {1: "3 5 7 8", 0: "3 4 6 8"}
+KINDS = ("constant", "affine")
+
+
+@cache
+def _fit(family: str, level: int, degree: int = 1, gamma: str = "1") -> Any:
+    maps = ei.dyadic_maps(level) if family == "dyadic" else ei.overlapping_maps(level + 1)
+    return ei.fit_probabilities(DENSITY, maps, order=30, degree=degree, gamma=gamma)
+
+
+@cache
+def _orbit() -> Any:
+    return ei.orbit_moments(f"{FEIGENBAUM}x(1 - x)", "1/2", 40)
+
+
+@cache
+def _orbit_fit(level: int, degree: int) -> Any:
+    maps = ei.dyadic_maps(level, first=level)
+    return ei.fit_probabilities(_orbit(), maps, order=39, degree=degree, gamma=0)
+
+
+def _orbit_points() -> list[mpq]:
+    a, points = mpq(FEIGENBAUM), [mpq(1, 2)]
+    while len(points) < 2**12:
+        points.append(mpq(int(a * points[-1] * (1 - points[-1]) * 2**128), 2**128))
+    return points
+
+
+def _estimate(found: ei.Enclosure) -> ei.Estimate:
+    return ei.Estimate(sympy.Float(found.midpoint), sympy.Float(found.width / 2))
+
+
+def comparisons() -> Iterator[Comparison]:
+    for (place, family, degree), line in DISTANCES.items():
+        for level, (collage, moment) in enumerate(map(str.split, line.split(",")), 1):
+            fit = _fit(family, level, degree)
+            what = f"{len(fit.coefficients)} maps, {KINDS[degree]}"
+            yield Comparison(
+                place, f"collage distance, {what}", collage, fit.collage_distance, "upper"
+            )
+            yield Comparison(
+                place, f"moment distance, {what}", moment, fit.moment_distance, "upper"
+            )
+    for gamma, line in TABLE_3.items():
+        for level, printed in enumerate(line.split(), 1):
+            fit = _fit("overlapping", level, 1, gamma)
+            ours = fit._distance({(n,): sympy.S.One for n in range(1, 31)})
+            what = f"unweighted distance, {len(fit.coefficients)} maps, gamma = {gamma}"
+            yield Comparison("Table 3", what, printed, ours, "upper")
+    for family, level, printed in (("dyadic", 3, "0.00716"), ("overlapping", 4, "0.00157")):
+        ours = ei.wasserstein(_fit(family, level).system, CDF, tolerance="2e-5")
+        yield Comparison("(4.56)", f"L1 distance, {family} maps", printed, ours, "estimate")
+    for n, printed in enumerate(["0.6476031720", "0.4661989589", "0.3606670268"], 1):
+        yield Comparison("(4.59)", f"g_{n}", printed, _orbit()[n], "estimate")
+    for degree, line in TABLE_4.items():
+        for level, (printed, used) in enumerate(zip(line.split(), MAPS_USED[degree].split()), 2):
+            fit, what = _orbit_fit(level, degree), f"level {level}, {KINDS[degree]}"
+            yield Comparison(
+                "Table 4",
+                f"moment distance, {what}",
+                printed,
+                _estimate(fit.moment_distance),
+                "upper",
+            )
+            yield Comparison("Table 4", f"maps used, {what}", used, len(fit.system.maps))
+    for degree, printed in ((1, "0.01488"), (0, "0.01820")):
+        ours = ei.wasserstein(_orbit_fit(3, degree).system, _orbit_points(), tolerance="1e-5")
+        yield Comparison(
+            "(4.60)", f"L1 distance, {KINDS[degree]}", printed, _estimate(ours), "estimate"
+        )
+
+
+def figures() -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    names = "lebesgue", "la_torre_1", "la_torre_2a", "la_torre_2b"
+    for k, name in enumerate(names, 1):
+        yield f"figure-{k}-left", ei.catalogue[name], {}
+        yield f"figure-{k}-right", ei.catalogue[name], {"kind": "cdf"}
+    for k, fit in ((5, _fit("dyadic", 3)), (6, _fit("overlapping", 4))):
+        yield f"figure-{k}-left", fit, {"target": DENSITY}
+        yield f"figure-{k}-right", fit, {"kind": "cdf", "target": CDF}
+    yield "figure-8-left", _orbit_fit(3, 1), {"kind": "cdf"}
+    yield "figure-8-right", _orbit_fit(3, 0), {"kind": "cdf"}

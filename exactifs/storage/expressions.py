@@ -1,0 +1,85 @@
+"""SymPy values as JSON data: text where the parser gives it back, and otherwise a tree."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import sympy
+from gmpy2 import mpq
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from exactifs.foundations import limits
+from exactifs.foundations.conversion import to_rational
+from exactifs.foundations.evaluation import FUNCTIONS, entr, primitive, quantile
+from exactifs.foundations.exceptions import ExactIFSError, InputError, UnsupportedError
+from exactifs.foundations.expressions import NAME
+from exactifs.foundations.moran import moran
+from exactifs.foundations.parser import parse
+from exactifs.foundations.printing import brief, to_text
+
+# Nodes are rebuilt unevaluated, so that a file cannot ask for 9^(9^9).
+_LAZY = {
+    node.__name__: node
+    for node in (
+        *FUNCTIONS.values(), entr, primitive, quantile, moran, sympy.Add, sympy.Mul, sympy.Pow,
+        sympy.Piecewise, sympy.And, sympy.Or, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge,
+        sympy.conjugate, sympy.re, sympy.im,
+    )
+}  # fmt: skip
+_PLAIN = {node.__name__: node for node in (ExprCondPair, sympy.Lambda, sympy.Tuple)}
+MOST_ROOT_DEGREE = 2000
+
+
+def write_expression(value: sympy.Basic) -> Any:
+    if value.is_Rational:
+        return to_text(value)
+    if value.is_Float:
+        sign, mantissa, exponent, _ = value._mpf_
+        return ["Float", f"{'-' * sign}{int(mantissa):x}", int(exponent), value._prec]
+    if isinstance(value, sympy.CRootOf):
+        return [
+            "CRootOf",
+            int(value.index),
+            value.poly.gen.name,
+            *map(to_text, value.poly.all_coeffs()),
+        ]
+    with suppress(ExactIFSError):
+        if len(text := to_text(value)) < limits.TEXT_LENGTH // 10 and parse(text, {}) == value:
+            return text
+    name = type(value).__name__
+    if name == "Dummy":
+        return [name, value.name, value.dummy_index]
+    if name == "Symbol":
+        return [name, value.name, value._assumptions_orig]
+    if name not in _LAZY and name not in _PLAIN:
+        raise UnsupportedError(f"{brief(value)} cannot be saved")
+    return [name, *map(write_expression, value.args)]
+
+
+def read_expression(data: Any) -> Any:
+    if isinstance(data, str):
+        return to_rational(mpq(data)) if re.fullmatch(r"-?\d+(/\d+)?", data) else parse(data, {})
+    name, *parts = data
+    if name == "Float":
+        mantissa, exponent, precision = int(parts[0], 16), int(parts[1]), int(parts[2])
+        if max(abs(exponent), precision) > 10**7:
+            raise InputError("a floating-point number is too large")
+        number = int(mantissa < 0), abs(mantissa), exponent, mantissa.bit_length()
+        return sympy.Float._new(number, precision, zero=False)
+    if name in ("Symbol", "Dummy") and NAME.fullmatch(parts[0]):
+        if name == "Dummy":
+            return sympy.Dummy(parts[0], dummy_index=int(parts[1]))
+        return sympy.Symbol(parts[0], **{key: bool(truth) for key, truth in parts[1].items()})
+    if name == "CRootOf" and len(parts) <= MOST_ROOT_DEGREE and NAME.fullmatch(parts[1]):
+        coefficients = [to_rational(mpq(str(c))) for c in parts[2:]]
+        return sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol(parts[1])), int(parts[0]))
+    if name in _PLAIN:
+        return _PLAIN[name](*map(read_expression, parts))
+    if name not in _LAZY:
+        raise InputError(f"{brief(str(name))!r} is no known kind of expression, or is malformed")
+    # Inside an expression SymPy has its own rationals, not the package's printable ones.
+    plain = sympy.Rational.from_coprime_ints
+    arguments = [
+        plain(a.p, a.q) if a.is_Rational and a.q >> 64 else a for a in map(read_expression, parts)
+    ]
+    return _LAZY[name](*arguments, evaluate=False)

@@ -1,0 +1,67 @@
+"""The classes that a saved file may name. Their names and fields are part of the format."""
+
+from typing import Any
+
+from exactifs.chaos.game import EstimatedMoments
+from exactifs.chaos.validation import Validation
+from exactifs.dimensions.addresses import Cylinder, Tiling
+from exactifs.dimensions.bounds import UpperBound
+from exactifs.dimensions.central import CentralOpenSet
+from exactifs.dimensions.separation import OpenSetCondition
+from exactifs.fitting.collage import CollageFit
+from exactifs.fitting.polish import MapFit
+from exactifs.fitting.targets import DataMoments, Source
+from exactifs.foundations.enclosure import ComplexEnclosure, Enclosure
+from exactifs.foundations.estimate import Estimate
+from exactifs.foundations.origins import Call, Record
+from exactifs.grids.discretize import PendingAttractor
+from exactifs.grids.grid import Grid
+from exactifs.grids.measure import GridMeasure, GridSet
+from exactifs.hausdorff.bounds import HausdorffBounds, MomentBound
+from exactifs.hausdorff.certificates import Certificate
+from exactifs.hausdorff.conditions import Conditions
+from exactifs.hausdorff.relations import MissingMoments
+from exactifs.identification.admissibility import Wishes
+from exactifs.identification.identify import Identification, Rejected
+from exactifs.interpolation.fit import InterpolationFit
+from exactifs.moment_theory.derivatives import MomentDerivatives
+from exactifs.moment_theory.matrices import MomentOperator
+from exactifs.moment_theory.moments import Moments
+from exactifs.orthogonal.jacobi import JacobiCoefficients
+from exactifs.orthogonal.quadrature import GaussRule
+from exactifs.perturbation.conjecture import Conjecture
+from exactifs.perturbation.pade import Pade
+from exactifs.perturbation.radius import Radius
+from exactifs.perturbation.series import PerturbationSeries, Series
+from exactifs.sweeps.sweep import Sweep
+from exactifs.systems.gifs import GIFS
+from exactifs.systems.graph import GraphIFS
+from exactifs.systems.ifs import IFS
+
+KINDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (
+        Call, CentralOpenSet, Certificate, CollageFit, ComplexEnclosure, Conditions, Conjecture,
+        Cylinder, DataMoments, Enclosure, Estimate, EstimatedMoments, GaussRule, Grid, GridMeasure,
+        GridSet, HausdorffBounds, Identification, InterpolationFit, JacobiCoefficients, MapFit,
+        MissingMoments, MomentBound, MomentDerivatives, MomentOperator, Moments, OpenSetCondition,
+        Pade, PendingAttractor, PerturbationSeries, Radius, Record, Rejected, Series, Source, Sweep,
+        Tiling, UpperBound, Validation, Wishes,
+    )
+}  # fmt: skip
+CERTIFIED = (CollageFit, HausdorffBounds)  # these hold their inputs and their own proof
+WITH_FREE_TEXT = (Call, MomentOperator, Sweep)  # in arguments, vertices and labels
+SYSTEMS: dict[str, Any] = {
+    "IFS": IFS,
+    "IFS.complex": IFS.complex,
+    "GIFS": GIFS,
+    "GraphIFS": GraphIFS,
+}
+
+
+def fields(kind: Any) -> dict[str, str]:
+    """Return the name in a file of each attribute of a dataclass or a named tuple."""
+    return {
+        name.lstrip("_"): name
+        for name in getattr(kind, "_fields", None) or kind.__dataclass_fields__
+    }

@@ -1,0 +1,80 @@
+"""Saved files: versioned JSON with a checksum."""
+
+import hashlib
+import json
+import warnings
+import zlib
+from typing import Any
+
+from exactifs.foundations.exceptions import ExactIFSError, ExactIFSWarning, InputError, LimitError
+from exactifs.foundations.files import write_atomically
+from exactifs.foundations.parser import reading
+from exactifs.storage.encoding import decode, encode
+from exactifs.storage.rechecking import Verification, recheck, without_inputs
+from exactifs.storage.text import FilePath, read_text
+
+FORMAT, VERSION = "exactifs", 1
+MOST_BYTES = 256 * 2**20
+MALFORMED = (
+    ArithmeticError, AttributeError, LookupError, TypeError, ValueError, zlib.error,
+)  # fmt: skip
+
+
+def _checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def save(result: Any, path: FilePath) -> None:
+    """Write a system, a result, or a list or dictionary of them, with its inputs and every digit.
+
+    It warns of a value that does not know its inputs, as that cannot be verified later.
+    """
+    content = encode(result)
+    data = {"format": FORMAT, "version": VERSION, "sha256": _checksum(content), "content": content}
+    text = json.dumps(data, indent=1) + "\n"
+    if len(text) > MOST_BYTES:
+        raise LimitError(f"the result is too large to save: the limit is {MOST_BYTES // 2**20} MB")
+    write_atomically(path, text)
+    if without_inputs(result):
+        message = (
+            "a saved value holds no inputs, so it cannot be verified; compute it with record()"
+        )
+        warnings.warn(message, ExactIFSWarning, stacklevel=2)
+
+
+def _open(path: FilePath) -> tuple[Any, bool]:
+    """Return what a file holds, and whether its checksum matches."""
+    text = read_text(path, most=MOST_BYTES)
+    with reading(str(path)):
+        try:
+            data = json.loads(text)
+            if not isinstance(data, dict) or data.get("format") != FORMAT:
+                raise InputError("it was not written by save() or --save")
+            if data["version"] != VERSION:
+                raise InputError(f"its format version is {data['version']}; upgrade exactifs")
+            return decode(data["content"]), data["sha256"] == _checksum(data["content"])
+        except ExactIFSError:
+            raise
+        except RecursionError:
+            raise LimitError("it is nested too deeply") from None
+        except MALFORMED as error:
+            raise InputError(f"it is damaged ({type(error).__name__}: {error})") from None
+
+
+def load(path: FilePath) -> Any:
+    """Return what ``save`` wrote. Systems are checked afresh; results only by ``verify``."""
+    content, intact = _open(path)
+    if not intact:
+        warnings.warn(f"{path} was changed after it was saved", ExactIFSWarning, stacklevel=2)
+    return content
+
+
+def verify(path: FilePath) -> Verification:
+    """Recheck a saved file: from its certificates where it has them, or else by recomputing."""
+    content, intact = _open(path)
+    try:
+        found = recheck(content)
+    except MALFORMED as error:
+        found = [(False, f"the content is malformed ({type(error).__name__}: {error})")]
+    changed = [] if intact else [(False, "the file was changed after it was saved")]
+    return Verification(str(path), (*changed, *found))

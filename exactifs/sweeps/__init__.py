@@ -1,0 +1,1 @@
+"""Tables over a parameter or over several systems."""
