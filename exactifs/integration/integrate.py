@@ -131,6 +131,10 @@ def integrals(
 
 
 def _is_rough(f: sympy.Expr) -> bool:
+    # log |u| has no kink: it is analytic wherever it is finite.
+    f = f.xreplace(
+        {g: g.args[0].args[0] for g in f.atoms(sympy.log) if isinstance(g.args[0], sympy.Abs)}
+    )
     roots = (p for p in f.atoms(sympy.Pow) if p.base.free_symbols and not p.exp.is_Integer)
     return is_piecewise(f) or any(True for _ in roots)
 

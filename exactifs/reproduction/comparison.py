@@ -18,7 +18,7 @@ class Comparison(NamedTuple):
     """``kind`` says what the paper claims for its number.
 
     A "value" is right to its last digit, a formula or a fraction exactly. An "estimate" comes
-    from a grid, an orbit or a histogram. A "lower" or "upper" number is a bound, of which ours
+    from a grid, an orbit or hardware floats. A "lower" or "upper" number is a bound, of which ours
     is the best; so is the "upper" one that a solver reached for a minimum.
     """
 
@@ -31,7 +31,8 @@ class Comparison(NamedTuple):
     @property
     def verdict(self) -> str:
         if "." not in self.printed:
-            return AGREES if vanishes(self.ours - expression(self.printed)) else WRONG
+            same = vanishes(self.ours - expression(self.printed))
+            return AGREES if same else IMPROVED if self.kind == "estimate" else WRONG
         decimal = Decimal(self.printed)
         centre, unit = from_decimal(decimal), sympy.Integer(10) ** decimal.as_tuple().exponent
         ours, near = _range(self.ours), Enclosure(centre - unit, centre + unit)

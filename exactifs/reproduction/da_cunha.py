@@ -40,7 +40,7 @@ def comparisons() -> Iterator[Comparison]:
     yield Comparison(
         "Example 6.2", "Wasserstein distance", "0.22104594557263850324", distance, "estimate"
     )
-    exponent = ei.lyapunov_exponent(C["da_cunha_6_3"])
+    exponent = ei.lyapunov_exponent(C["da_cunha_6_3"], digits=30)
     yield Comparison("Example 6.3", "Lyapunov exponent", "1.7367208099326368", exponent, "estimate")
     square = ei.integrate(C["da_cunha_gifs"].extension(), "x^2")  # type: ignore[attr-defined]
     for source, printed in (("a grid", "0.12177521930"), ("an orbit", "0.1228183842857")):

@@ -15,6 +15,7 @@ NOTES = [
     "Their column S is the collage distance, not its square.",
     "Table 4 and (4.60) use g_1 .. g_39, as their 40 moments seem to count g_0. They rest on orbit "
     "averages, which are estimates.",
+    "The 8-map systems of (4.60) and Figure 8 are those of level 5, which use 8 of their 32 maps.",
     "Their (4.59) fits the parameter 3.5699456; ours is for the Feigenbaum point.",
 ]
 DENSITY, CDF = "6x(1 - x)", "3x^2 - 2x^3"
@@ -100,9 +101,11 @@ def comparisons() -> Iterator[Comparison]:
                 _estimate(fit.moment_distance),
                 "upper",
             )
-            yield Comparison("Table 4", f"maps used, {what}", used, len(fit.system.maps))
+            yield Comparison(
+                "Table 4", f"maps used, {what}", used, len(fit.system.maps), "estimate"
+            )
     for degree, printed in ((1, "0.01488"), (0, "0.01820")):
-        ours = ei.wasserstein(_orbit_fit(3, degree).system, _orbit_points(), tolerance="1e-5")
+        ours = ei.wasserstein(_orbit_fit(5, degree).system, _orbit_points(), tolerance="4e-6")
         yield Comparison(
             "(4.60)", f"L1 distance, {KINDS[degree]}", printed, _estimate(ours), "estimate"
         )
@@ -116,5 +119,5 @@ def figures() -> Iterator[tuple[str, Any, dict[str, Any]]]:
     for k, fit in ((5, _fit("dyadic", 3)), (6, _fit("overlapping", 4))):
         yield f"figure-{k}-left", fit, {"target": DENSITY}
         yield f"figure-{k}-right", fit, {"kind": "cdf", "target": CDF}
-    yield "figure-8-left", _orbit_fit(3, 1), {"kind": "cdf"}
-    yield "figure-8-right", _orbit_fit(3, 0), {"kind": "cdf"}
+    yield "figure-8-left", _orbit_fit(5, 1), {"kind": "cdf"}
+    yield "figure-8-right", _orbit_fit(5, 0), {"kind": "cdf"}

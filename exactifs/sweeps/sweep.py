@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 from exactifs.dimensions.separation import OpenSetCondition
-from exactifs.foundations.cells import Bound
+from exactifs.foundations.cells import Bound, as_formula
 from exactifs.foundations.enclosure import ComplexEnclosure, Enclosure
 from exactifs.foundations.estimate import Estimate
 from exactifs.foundations.exceptions import ExactIFSError, InputError, LimitError
@@ -70,10 +70,18 @@ class Sweep(Tabular):
         return Table(
             f"A table for {subject}",
             [*first, *columns],
-            [[*label, *[c.get(n, "") for n in columns]] for label, c in zip(self.labels, rows)],
+            [
+                [*map(_label, label), *[c.get(n, "") for n in columns]]
+                for label, c in zip(self.labels, rows)
+            ],
             notes,
             {"result": "sweep", "systems": [system._describe() for system in self.systems]},
         )
+
+
+def _label(value: Any) -> Any:
+    """A parameter's value is never rounded."""
+    return value if isinstance(value, str) else as_formula(value, None)
 
 
 def _plain(entry: Any) -> Any:

@@ -124,3 +124,7 @@ def test_entropy_of_probabilities_that_reach_zero():
 def test_refusals(function, system, cause):
     with pytest.raises(ei.ExactIFSError, match=cause):
         function(system)
+
+
+def test_a_smooth_exponent_has_30_digits_by_default():
+    assert ei.lyapunov_exponent(ei.catalogue["da_cunha_6_3"]).has_digits(30)

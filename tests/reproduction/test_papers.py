@@ -1,0 +1,53 @@
+import json
+
+import pytest
+import sympy
+
+import exactifs as ei
+from exactifs.cli.main import main
+from exactifs.reproduction.comparison import Comparison
+from exactifs.reproduction.run import PAPERS
+
+MISPRINTS = {
+    "vrscay-weil": ["Table 1", "Table 2", *["(4.13)"] * 7, "(4.15)", *["(4.16)"] * 3],
+    "stenflo": ["Example 2"],
+    "la-torre": ["Table 1", "Table 3"],
+    "da-cunha": [],
+    "williams": [],
+}
+
+
+@pytest.mark.parametrize(
+    "printed, ours, kind, verdict",
+    [
+        ("0.333", "1/3", "value", "agrees"),
+        ("0.331", "1/3", "value", "printed wrongly"),
+        ("0.331", "1/3", "lower", "improved"),
+        ("0.331", "1/3", "upper", "printed wrongly"),
+        ("0.331", "1/3", "estimate", "improved"),
+        ("2/7", "1/3", "value", "printed wrongly"),
+    ],
+)
+def test_verdicts(printed, ours, kind, verdict):
+    assert Comparison("", "", printed, sympy.Rational(ours), kind).verdict == verdict
+
+
+def test_a_wide_enclosure_decides_nothing():
+    assert Comparison("", "", "0.333", ei.Enclosure(0, 1)).verdict == "undecided"
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_only_the_known_misprints_are_found(name):
+    rows = list(PAPERS[name].comparisons())
+    assert [row.place for row in rows if row.verdict not in ("agrees", "improved")] == MISPRINTS[
+        name
+    ]
+    assert all(row.verdict == "agrees" for row in rows if row.place in ("Table 5", "(4.60)"))
+
+
+def test_the_command_writes_tables_and_figures(tmp_path, capsys):
+    assert main(["reproduce", "vrscay-weil", "--out", str(tmp_path / "new")]) == 0
+    folder = tmp_path / "new" / "vrscay-weil"
+    rows = json.loads((folder / "comparison.json").read_text())["rows"]
+    assert ["Table 2", "g_7", "0.027473"] in [row[:3] for row in rows]
+    assert len(list(folder.glob("*.png"))) == 4 and "printed wrongly" in capsys.readouterr().out
