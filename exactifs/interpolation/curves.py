@@ -30,7 +30,7 @@ def box_counting(points: Any, *, curve: bool = False) -> Estimate:
     It is the slope of log(boxes) against log(1/size), over the sizes that the data resolve. The
     error is the standard deviation of the slopes between neighbouring sizes.
 
-    >>> box_counting([(k, k * k) for k in range(2000)], curve=True).value.round(1)
+    >>> round(float(box_counting([(k, k * k) for k in range(2000)], curve=True)), 1)
     1.0
     """
     rows = sorted(read_points(points))

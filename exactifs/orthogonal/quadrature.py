@@ -133,8 +133,8 @@ def cdf_bounds(moments: Any, x: Any) -> Enclosure:
     has a node at x, summed without that node and with it.
 
     >>> bounds = cdf_bounds([1, 0, 1], 2)
-    >>> bounds.lower.round(6), bounds.upper.round(6)
-    (0.800000, 1.00000)
+    >>> bounds.lower.round(6), bounds.upper
+    (0.800000, 1)
     """
     g, point = checked_source(moments), measured(x)
     if isinstance(g, System) or point.free_symbols or g[0] != 1:

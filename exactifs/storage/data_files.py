@@ -38,6 +38,7 @@ def _rows(path: FilePath, delimiter: str | None, encoding: str | None) -> tuple[
     numeric = [line.strip() for _, line in lines if re.match(r"""[\s"';,]*[-+.]?\d""", line)][-200:]
     delimiter = delimiter or _delimiter(numeric)
     rows: list[_Row] = []
+    header: list[str] = []
     for k, line in lines:
         try:
             cells = (
@@ -60,10 +61,19 @@ def _rows(path: FilePath, delimiter: str | None, encoding: str | None) -> tuple[
             raise InputError(f"{path}, line {k}: {brief(bad[0])!r} is not a number or a fraction")
         if filled and not bad:
             rows.append(_Row(k, cells))
+        elif bad:
+            header = [cell.lower() for cell in filled]
     if not rows:
         raise InputError(f"{path} has no rows of numbers")
     margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in rows)
-    return [_Row(k, cells[margin:]) for k, cells in rows], delimiter
+    return [_Row(k, _in_order(cells[margin:], header)) for k, cells in rows], delimiter
+
+
+def _in_order(cells: list[str], header: list[str]) -> list[str]:
+    """Columns count by position, unless they are headed x, y and z in another order."""
+    if len(cells) != len(header) or sorted(header) != ["x", "y", "z"][: len(header)]:
+        return cells
+    return [cell for _, cell in sorted(zip(header, cells))]
 
 
 def _delimiter(lines: Sequence[str]) -> str:

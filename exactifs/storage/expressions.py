@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 import sympy
-from gmpy2 import mpq
+from flint import fmpz_poly
+from gmpy2 import mpq, mpz
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from exactifs.foundations import limits
@@ -56,6 +57,14 @@ def write_expression(value: sympy.Basic) -> Any:
     return [name, *map(write_expression, value.args)]
 
 
+def _root(index: int, x: sympy.Symbol, coefficients: list[int]) -> sympy.Expr:
+    """SymPy's own constructor would rescale the polynomial, and the root would compare unequal."""
+    factors = fmpz_poly(coefficients[::-1]).factor()[1]
+    if [power for _, power in factors] != [1] or not 0 <= index < factors[0][0].degree():
+        raise InputError("a CRootOf needs an irreducible polynomial, and the index of a root")
+    return sympy.CRootOf._new(sympy.PurePoly(coefficients, x), index)
+
+
 def read_expression(data: Any) -> Any:
     if isinstance(data, str):
         return to_rational(mpq(data)) if re.fullmatch(r"-?\d+(/\d+)?", data) else parse(data, {})
@@ -71,8 +80,7 @@ def read_expression(data: Any) -> Any:
             return sympy.Dummy(parts[0], dummy_index=int(parts[1]))
         return sympy.Symbol(parts[0], **{key: bool(truth) for key, truth in parts[1].items()})
     if name == "CRootOf" and len(parts) <= MOST_ROOT_DEGREE and NAME.fullmatch(parts[1]):
-        coefficients = [to_rational(mpq(str(c))) for c in parts[2:]]
-        return sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol(parts[1])), int(parts[0]))
+        return _root(int(parts[0]), sympy.Symbol(parts[1]), [int(mpz(c)) for c in parts[2:]])
     if name in _PLAIN:
         return _PLAIN[name](*map(read_expression, parts))
     if name not in _LAZY:

@@ -50,7 +50,7 @@ KINDS: dict[str, Any] = {
     )
 }  # fmt: skip
 CERTIFIED = (CollageFit, HausdorffBounds)  # these hold their inputs and their own proof
-WITH_FREE_TEXT = (Call, MomentOperator, Sweep)  # in arguments, vertices and labels
+WITH_FREE_TEXT = (Call, Conditions, MomentOperator, Record, Sweep)  # names, vertices and labels
 SYSTEMS: dict[str, Any] = {
     "IFS": IFS,
     "IFS.complex": IFS.complex,

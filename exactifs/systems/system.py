@@ -6,6 +6,7 @@ from typing import Any, NoReturn, Self
 
 import sympy
 
+from exactifs.foundations.evaluation import primitive, quantile
 from exactifs.foundations.exceptions import ContractionError, InputError, UnsupportedError
 from exactifs.foundations.expressions import substitute_checked
 from exactifs.foundations.parser import expression, reading
@@ -157,6 +158,8 @@ class System:
             return Contraction("assumed") if result.kind == "unknown" and undecided else result
         if self._maps_have_parameters or self._boxes is None:
             return Contraction("assumed")
+        if any(f.has(quantile, primitive) for f in model.expressions):
+            return Contraction("unknown")  # a search would solve an equation at every step
         return nonlinear_contraction(model, self._boxes)
 
     @property

@@ -58,6 +58,13 @@ def test_the_chaos_game_has_the_distribution(source, mean, variance):
     assert (points.mean(), points.var()) == pytest.approx((mean, variance), rel=0.1)
 
 
+def test_a_mixture_without_closed_forms_displays_and_runs():
+    system = ei.from_distribution(density="6x(1 - x)", support=(0, 1))
+    mixed = system.compose(system)
+    assert "quantile" in repr(mixed) and mixed.contraction.kind == "unknown"
+    assert ei.chaos_game(mixed, 5000, burn_in=20).var() == pytest.approx(1 / 20, rel=0.1)
+
+
 def test_a_mixture_runs():
     exponential = ei.from_distribution("1 - exp(-x)", support=(0, "oo"))
     assert ei.chaos_game(exponential.compose(exponential), 10**5).mean() == pytest.approx(1, 0.03)

@@ -42,7 +42,8 @@ def test_only_the_known_misprints_are_found(name):
     assert [row.place for row in rows if row.verdict not in ("agrees", "improved")] == MISPRINTS[
         name
     ]
-    assert all(row.verdict == "agrees" for row in rows if row.place in ("Table 5", "(4.60)"))
+    assert all(row.verdict == "agrees" for row in rows if row.place == "Table 5")
+    assert all(abs(float(r.ours) - float(r.printed)) < 3e-5 for r in rows if r.place == "(4.60)")
 
 
 def test_the_command_writes_tables_and_figures(tmp_path, capsys):

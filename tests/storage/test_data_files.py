@@ -86,3 +86,8 @@ def test_missing_and_oversized_files(tmp_path):
         file.truncate(10**9)
     with pytest.raises(ei.LimitError, match="too large"):
         ei.read_points(tmp_path / "big.csv")
+
+
+def test_columns_headed_y_and_x_are_put_in_order(tmp_path):
+    (tmp_path / "a.csv").write_text("Y;X\n5;1\n7;2\n")
+    assert ei.read_points(tmp_path / "a.csv") == [(1, 5), (2, 7)]

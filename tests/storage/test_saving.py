@@ -9,6 +9,7 @@ import sympy
 from hypothesis import given, settings
 
 import exactifs as ei
+import groebner
 from exactifs.cli.main import main
 from exactifs.storage.encoding import decode, encode
 from exactifs.storage.kinds import KINDS
@@ -72,6 +73,17 @@ def test_long_numbers_and_roots(path):
     assert ei.load(path) == g and ei.verify(path)
     for value in (g[220] * x + 1, sympy.CRootOf(x**5 - x - 1, 0) / 3, sympy.Float("-0.1", 50)):
         assert decode(encode(value)) == value
+
+
+def test_a_root_keeps_its_polynomial():
+    [(root,)] = groebner.solve([x**5 - 16 * x - 32], [x]).real
+    assert decode(encode(root)) == root
+
+
+def test_results_that_hold_names(path):
+    graph = ei.catalogue["steemson_pedal"]
+    ei.save([ei.record(ei.integrate, graph, "x", digits=8), ei.hankel_conditions([1, 1, 0])], path)
+    assert ei.verify(path)
 
 
 @pytest.mark.parametrize(
