@@ -74,9 +74,9 @@ if __name__ == "__main__":
     )
     row("Cantor, K = 5", ours.seconds, "sympy.groebner", peer.seconds, peer.seconds / ours.seconds)
     for order in (5, 6, 7):
-        ours, comparison = measure(identify, "generic", order, 2, {}, repeat=2), ["", "", ""]
+        ours, comparison = measure(identify, "generic", order, 2, {}, repeat=7), ["", "", ""]
         if msolve.find():
-            peer = measure(msolve_real_solutions, "generic", order, repeat=2)
+            peer = measure(msolve_real_solutions, "generic", order, repeat=7)
             comparison = ["msolve", peer.seconds, peer.seconds / ours.seconds]
         row(f"x/3, x/4 + 3/4, K = {order}", ours.seconds, *comparison)
     for label, *arguments in [

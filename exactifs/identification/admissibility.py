@@ -1,11 +1,11 @@
 """Which real solutions are iterated function systems of the kind that was asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
 import sympy
-from flint import ctx
+from flint import arb, ctx
 
 from exactifs.foundations.balls import ball
 from exactifs.identification.candidates import Map, decided, tidy
@@ -26,7 +26,7 @@ def reflected(w: Map, target: Target) -> Map:
     return Map(-w.a, tidy(w.b + 2 * w.a * target.mean), w.p)
 
 
-def variants(maps: list[Map], target: Target, wishes: Wishes) -> Iterator[list[Map]]:
+def variants(maps: Sequence[Map], target: Target, wishes: Wishes) -> Iterator[list[Map]]:
     """Yield a solution and, for a symmetric measure, its allowed reflections, each in order."""
     options = [dict.fromkeys([w, reflected(w, target)] if target.symmetric else [w]) for w in maps]
     for choice in product(*options):
@@ -36,15 +36,22 @@ def variants(maps: list[Map], target: Target, wishes: Wishes) -> Iterator[list[M
             yield in_order(choice, target)
 
 
+def _place(w: Map, target: Target) -> list[arb]:
+    with ctx.workprec(256):
+        return [
+            (ball(v) * 2**200 + arb(1) / 2).mid().floor()
+            for v in (w.a * target.mean + w.b, w.a, w.p)
+        ]
+
+
 def in_order(maps: Sequence[Map], target: Target) -> list[Map]:
     """Sort maps by where they send the mean, and then by slope."""
-    with ctx.workprec(256):
-        return sorted(
-            maps,
-            key=lambda w: [
-                (ball(v) * 2**200).mid().floor() for v in (w.a * target.mean + w.b, w.a)
-            ],
-        )
+    return sorted(maps, key=lambda w: _place(w, target))
+
+
+def ranked(solutions: Iterable[Sequence[Map]], target: Target) -> list[Sequence[Map]]:
+    """Sort solutions by their maps, so that saved results do not depend on the method."""
+    return sorted(solutions, key=lambda maps: [_place(w, target) for w in maps])
 
 
 def objection(maps: Sequence[Map], target: Target, wishes: Wishes) -> str | None:

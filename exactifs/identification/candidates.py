@@ -10,7 +10,7 @@ from exactifs.foundations.exceptions import PrecisionError
 from exactifs.foundations.fields import AlgebraicNumbers, exact_field
 from exactifs.foundations.signs import sign
 from exactifs.foundations.symbols import substitute
-from exactifs.identification.charts import Chart, Target
+from exactifs.identification.charts import Chart, Target, blown_up
 from groebner.solving import Solutions
 
 Solver = Callable[[Sequence[Any], Sequence[sympy.Symbol]], Solutions]
@@ -37,13 +37,21 @@ def tidy(value: sympy.Expr) -> sympy.Expr:
     return field.to_sympy(field(value)) if isinstance(field, AlgebraicNumbers) else value
 
 
-def solve_chart(chart: Chart, solve: Solver) -> Solutions:
-    """Solve with one more unknown, the inverse of all that must not vanish."""
-    t, symbols = sympy.Symbol("t"), chart.ring.symbols
+def solve_chart(chart: Chart, count: int, solve: Solver) -> Solutions:
+    """Solve with one more unknown t, in front, which removes the degenerate solutions."""
+    unknowns = [sympy.Symbol("t"), *chart.ring.symbols[: chart.ring.ngens - chart.hidden]]
+    ring, t, *_ = sympy.ring(unknowns, sympy.QQ)
+
+    def solved(system: Sequence[Any], *known: sympy.Poly) -> Solutions:
+        polys = [sympy.Poly.from_dict(f.set_ring(ring), *unknowns, domain="QQ") for f in system]
+        return solve([*known, *polys], unknowns)
+
+    if count == 2 and chart.hidden and not chart.squares:  # symmetric measures are easy anyway
+        found = solved(blown_up(chart, ring))
+        if found.dimension <= 0 and solved([prod(chart.nonzero)], *found.basis).dimension < 0:
+            return found
     for nonzero in (chart.nonzero, [*chart.nonzero, *chart.reduced]):
-        system = [f.as_expr() for f in chart.equations]
-        system.append(t * prod(nonzero, start=chart.ring(1)).as_expr() - 1)
-        found = solve(system, [t, *symbols[: len(symbols) - chart.hidden]])
+        found = solved([*chart.equations, t * prod(f.set_ring(ring) for f in nonzero) - 1])
         if found.dimension <= 0:
             break
     return found

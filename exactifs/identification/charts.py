@@ -140,6 +140,18 @@ def collinear_chart(target: Target, count: int, equal_slopes: bool) -> Chart:
     return _algebra_chart(target, times_u, times_c, basis, integrals, values, (v + w * c, c, p), 2)
 
 
+def blown_up(chart: Chart, ring: Any) -> list[Any]:
+    """Return equations for a collinear chart of two maps that usually need no saturation.
+
+    The plane e0 = 0, v = 1, where the identity has all the mass, solves every equation. Put
+    v = 1 + t e0, with t the first generator of ``ring``, and divide by e0: the plane is gone, and
+    the solutions with e0 != 0 are the same.
+    """
+    t, e0, _, v, *_ = ring.gens
+    divided = (f.set_ring(ring).div([e0, v - 1])[0] for f in chart.equations)
+    return [*[by_e0 + t * by_v for by_e0, by_v in divided], v - 1 - t * e0]
+
+
 def triangle_chart(target: Target) -> Chart:
     """Return the chart of three points not in line, whose algebra has the basis 1, u, c."""
     ring = _ring(["m", "a1", "a2", "b1", "b2", "c1", "c2", "p", "u", "c"])

@@ -22,7 +22,7 @@ from exactifs.foundations.symbols import substitute
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.hausdorff.conditions import hankel_conditions
 from exactifs.identification import charts
-from exactifs.identification.admissibility import Wishes, in_order, objection, variants
+from exactifs.identification.admissibility import Wishes, in_order, objection, ranked, variants
 from exactifs.identification.candidates import Map, Solver, real_maps, solve_chart
 from exactifs.moment_theory.result import MomentTable
 from exactifs.moment_theory.sequences import exact_sequence
@@ -154,7 +154,7 @@ def identify(
         proofs: set[str] = set()
         solutions: list[list[Map]] = []
         for chart in _charts(target, count, wishes):
-            found = solve_chart(chart, solve)
+            found = solve_chart(chart, count, solve)
             dimension, proofs = max(dimension, found.dimension), proofs | {found.completeness}
             if found.dimension == 0:
                 solutions += real_maps(chart, found, target, count, solve)
@@ -163,7 +163,7 @@ def identify(
 
     accepted: dict[tuple[Map, ...], None] = {}
     rejected: dict[Rejected, None] = {}
-    for maps in (in_order(maps, target) for maps in solutions):
+    for maps in ranked((in_order(maps, target) for maps in solutions), target):
         if reason := objection(maps, target, wishes):
             rejected[
                 Rejected(tuple(a * X + b for a, b, _ in maps), tuple(w.p for w in maps), reason)
@@ -173,7 +173,7 @@ def identify(
     completeness = proofs.pop() if len(proofs) == 1 else MODULAR
     return Identification(
         tuple(g), count, dimension, equations, family, tuple(rejected), completeness,
-        tuple(map(_system, accepted)), wishes, needed,
+        tuple(map(_system, ranked(accepted, target))), wishes, needed,
     )  # fmt: skip
 
 

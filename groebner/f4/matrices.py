@@ -84,7 +84,7 @@ def eliminate(
     used = []
     for k, (index, columns) in enumerate(step.reducers, 1):
         factors = work[columns[0]] % moduli
-        if factors.any():
+        if np.count_nonzero(factors):
             work[columns] -= values[index][:, None, :] * factors
             used.append((index, columns))
         if k % PATIENCE == 0:

@@ -1,7 +1,9 @@
 """Monomials packed in integers, so that + multiplies them and < compares them."""
 
+from operator import mul
+
 from groebner.exceptions import GroebnerError
-from groebner.polynomials import Exponents, Order, key
+from groebner.polynomials import Exponents, Order, key, stepped
 
 WIDTH = 16
 FIELD = (1 << WIDTH) - 1
@@ -14,7 +16,11 @@ class Packing:
     """
 
     def __init__(self, order: Order) -> None:
-        self.order, self.n = order, len(order[0])
+        self.n = len(order[0])
+        self.units = [
+            sum(field << WIDTH * k for k, field in enumerate(reversed((*key(order, m), *m))))
+            for m in (stepped((0,) * self.n, axis) for axis in range(self.n))
+        ]
         self.ones = sum(1 << WIDTH * k for k in range(self.n))
         self.guards = self.ones << WIDTH - 1
         self.low = (1 << WIDTH * self.n) - 1
@@ -22,10 +28,7 @@ class Packing:
     def pack(self, exponents: Exponents) -> int:
         if sum(exponents) >> WIDTH - 2:
             raise GroebnerError("the degree grew too large")
-        packed = 0
-        for field in (*key(self.order, exponents), *exponents):
-            packed = packed << WIDTH | field
-        return packed
+        return sum(map(mul, exponents, self.units))
 
     def unpack(self, monomial: int) -> Exponents:
         return tuple(monomial >> WIDTH * k & FIELD for k in reversed(range(self.n)))

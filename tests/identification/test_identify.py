@@ -7,6 +7,8 @@ from hypothesis import assume, given, settings
 
 import exactifs as ei
 import groebner
+from exactifs.identification import charts
+from exactifs.identification.candidates import solve_chart
 
 R = sympy.Rational
 CANTOR, GENERIC = ei.catalogue["cantor"], ei.IFS(["x/3", "x/4 + 3/4"], ["2/5", "3/5"])
@@ -42,8 +44,14 @@ def test_the_table_of_two_map_solutions(system, order, complex_, real, admissibl
 def test_cantors_four_systems():
     found = ei.identify(ei.moments(CANTOR, 5), 2)
     left, right = (x / 3, (1 - x) / 3), ((x + 2) / 3, 1 - x / 3)
-    assert {s.maps for s in found.systems} == {(v, w) for v in left for w in right}
+    assert [s.maps for s in found.systems] == [(v, w) for v in left[::-1] for w in right[::-1]]
     assert pickle.loads(pickle.dumps(found)) == found and r"\toprule" in found.to_latex()
+
+
+def test_the_order_does_not_depend_on_the_method():
+    found = ei.identify(ei.moments(GENERIC, 6), 2)
+    images = [r.maps[0].subs(x, found.moments[1]) for r in found.rejected]
+    assert len(images) == 2 and images[0] < images[1]
 
 
 def test_families():
@@ -64,6 +72,26 @@ def test_random_systems_are_recovered(a, b, shift, weights):
     system = ei.IFS([a * x, b * x + shift], weights)
     found = ei.identify(ei.moments(system, 7), 2, engine="builtin")
     assert unordered(system) in map(unordered, found.systems)
+
+
+@pytest.mark.parametrize(
+    "maps",
+    [["1 - x", "x/3"], ["x + 1", "x/3"], ["0", "x/2 + 1"], ["x/2", "2 - x/3"]],
+    ids=["reflection", "translation", "constant", "generic"],
+)
+def test_the_blow_up_keeps_exactly_the_solutions_of_the_saturation(maps):
+    system = ei.IFS(maps, ["1/4", "3/4"])
+    g = list(ei.moments(system, 7))
+    central = list(ei.moments(system, 7).central())
+    chart = charts.collinear_chart(charts.Target(g[1], central), 2, False)
+    t = sympy.Symbol("t")
+    inverse = t * sympy.prod(f.as_expr() for f in chart.nonzero) - 1
+    plain = groebner.solve(
+        [*[f.as_expr() for f in chart.equations], inverse], [t, *chart.ring.symbols[:4]]
+    )
+    found = solve_chart(chart, 2, groebner.solve)
+    assert (found.dimension, found.degree) == (plain.dimension, plain.degree)
+    assert {s[1:] for s in found.real} == {s[1:] for s in plain.real}
 
 
 def test_irrational_slopes():
