@@ -108,10 +108,7 @@ def integrals(
     system: System, integrands: Mapping[Any, Integrand], digits: int | None
 ) -> dict[Any, Any]:
     """Return the sum over the vertices of each integrand's integrals, exact where possible."""
-    exact = {}
-    if digits is None:
-        found = {key: exact_integral(system, integrand) for key, integrand in integrands.items()}
-        exact = {key: value for key, value in found.items() if value is not None}
+    exact = exact_integrals(system, integrands) if digits is None else {}
     rest = {key: integrand for key, integrand in integrands.items() if key not in exact}
     if not rest:
         return exact
@@ -153,16 +150,31 @@ def _degree(weights: Mapping[Any, Any]) -> int:
     return max((sum(powers) for _, powers in weights), default=0)
 
 
+def _polynomials(system: System, integrands: Mapping[Any, Integrand]) -> dict[Any, Any]:
+    found = {key: _as_polynomials(system, integrand) for key, integrand in integrands.items()}
+    return {key: weights for key, weights in found.items() if weights is not None}
+
+
+def exact_integrals(system: System, integrands: Mapping[Any, Integrand]) -> dict[Any, sympy.Expr]:
+    """Return those integrals that exact moments give. The highest degree serves the others."""
+    found, polynomials = {}, _polynomials(system, integrands)
+    g: Mapping[Any, Any] = {}
+    for key in sorted(polynomials, key=lambda key: -_degree(polynomials[key])):
+        weights, degree = polynomials[key], _degree(polynomials[key])
+        if degree and not g:
+            moments, digits = compute(sound_model(system, degree)[0], degree, None, ())
+            if digits:
+                continue
+            g = moments
+        found[key] = _combination(system, weights, g or dict.fromkeys(weights, sympy.S.One))
+    return {key: found[key] for key in integrands if found.get(key) is not None}
+
+
 def exact_integral(system: System, integrand: Integrand) -> sympy.Expr | None:
-    """Return the integral from exact moments, or None if it is not theirs to give."""
-    weights = _as_polynomials(system, integrand)
-    if weights is None:
-        return None
-    g: Mapping[Any, Any] = dict.fromkeys(weights, sympy.S.One)
-    if _degree(weights):
-        g, digits = compute(sound_model(system, _degree(weights))[0], _degree(weights), None, ())
-        if digits:
-            return None
+    return exact_integrals(system, {0: integrand}).get(0)
+
+
+def _combination(system: System, weights: Mapping[Any, Any], g: Mapping[Any, Any]) -> Any:
     values = [(c, g[key]) for key, c in weights.items()]
     if not system.parameters and any(c.has(moran) for c, _ in values):
         return None
@@ -173,13 +185,12 @@ def exact_integral(system: System, integrand: Integrand) -> sympy.Expr | None:
 
 def attempt(system: System, integrands: Mapping[Any, Integrand], bits: int) -> Attempt:
     """Enclose integrals to about 2^-bits of the integrands' sizes, by the method that applies."""
-    values, rest = {}, {}
-    for key, integrand in integrands.items():
-        weights = _as_polynomials(system, integrand)
-        if weights is None:
-            rest[key] = [_bounded_logarithms(f) for f in integrand]
-        else:
-            values[key] = _polynomial_in_balls(system, weights, bits)
+    values = _polynomials_in_balls(system, _polynomials(system, integrands), bits)
+    rest = {
+        key: [_bounded_logarithms(f) for f in integrand]
+        for key, integrand in integrands.items()
+        if key not in values
+    }
     if not rest:
         return Attempt(values)
 
@@ -197,14 +208,17 @@ def attempt(system: System, integrands: Mapping[Any, Integrand], bits: int) -> A
     return Attempt({**values, **found.values}, found.obstacle)
 
 
-def _polynomial_in_balls(system: System, weights: Mapping[Any, sympy.Expr], bits: int) -> arb:
-    degree = _degree(weights)
-    g = dict.fromkeys(weights, arb(1))
+def _polynomials_in_balls(system: System, polynomials: Mapping[Any, Any], bits: int) -> Any:
+    degree = max(map(_degree, polynomials.values()), default=0)
+    g = {key: arb(1) for weights in polynomials.values() for key in weights}
     if degree:
         model = sound_model(system, degree)[0]
         cost.check_balls(model, degree, bits // 3)
         g = in_balls(model, degree, exact_field(coefficients(model)))
-    return sum((ball(c) * g[key] for key, c in weights.items()), arb(0))
+    return {
+        name: sum((ball(c) * g[key] for key, c in weights.items()), arb(0))
+        for name, weights in polynomials.items()
+    }
 
 
 def _at_the_point(system: System, integrand: Integrand, boxes: Any) -> arb:

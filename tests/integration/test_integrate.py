@@ -183,3 +183,10 @@ def test_refusals():
     ]:
         with pytest.raises(error, match=cause):
             ei.integrate(system, f)
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_polynomials_of_any_degrees_come_back_in_their_order(digits):
+    found = ei.integrate(LEBESGUE, [x**3, 2, x**9 - x, 0, x], digits=digits)
+    for value, exact in zip(found, [R(1, 4), 2, R(-2, 5), 0, R(1, 2)], strict=True):
+        assert exact in value if digits else exact == value
