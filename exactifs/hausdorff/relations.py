@@ -13,7 +13,6 @@ from exactifs.foundations.exceptions import NotFoundError, UnsupportedError
 from exactifs.foundations.intervals import Interval
 from exactifs.foundations.origins import recorded
 from exactifs.foundations.polynomials import rational_polynomial
-from exactifs.foundations.reports import Report
 from exactifs.foundations.tables import Table, Tabular
 from exactifs.moment_theory.result import system_phrase
 from exactifs.systems.system import System, checked_system
@@ -69,6 +68,23 @@ def moment_symbol(k: int) -> sympy.Expr:
 
 
 @dataclass(frozen=True, repr=False)
+class Inequalities(Tabular):
+    """The table of the I(m, n) in terms of the missing moments; row m starts at n = 1."""
+
+    system: System
+    _rows: tuple[tuple[sympy.Expr, ...], ...]
+
+    def _table(self) -> Table:
+        columns = [f"n = {n + 1}" for n in range(len(self._rows))]
+        return Table(
+            f"Hausdorff's inequalities I(m, n) >= 0 for {system_phrase(self.system)}",
+            [Formula(text, text) for text in ("m", *columns)],
+            [[m, *row, *[""] * m] for m, row in enumerate(self._rows)],
+            inputs={"system": self.system._describe(), "result": "inequalities"},
+        )
+
+
+@dataclass(frozen=True, repr=False)
 class MissingMoments(Tabular):
     """The result of ``missing_moments``. ``[k]`` is g_k in terms of the ``missing`` ones."""
 
@@ -89,23 +105,22 @@ class MissingMoments(Tabular):
         k = limits.whole_number(k, "the index", 0, limits.ORDER)
         return self._combination(fmpq_poly([1]).left_shift(k))
 
+    @recorded
     def inequality(self, m: int, n: int) -> sympy.Expr:
         """Return I(m, n), the integral of (x - a)^m (b - x)^n, which is not negative."""
         m, n = (limits.whole_number(k, "an exponent", 0, MOST_DEGREE) for k in (m, n))
         a, b = map(to_fmpq, self.interval)
         return self._combination(fmpq_poly([-a, 1]) ** m * fmpq_poly([b, -1]) ** n)
 
-    def inequalities(self, degree: int | None = None) -> Report:
+    @recorded
+    def inequalities(self, degree: int | None = None) -> Inequalities:
         """Return the table of I(m, n) for m + n up to ``degree`` (Vrscay and Weil, Table 1)."""
         top = len(self._rows) - 1
         degree = min(top, 4) if degree is None else limits.whole_number(degree, "degree", 1, top)
-        rows = [
-            [m, *[self.inequality(m, n) if m + n <= degree else "" for n in range(1, degree + 1)]]
-            for m in range(degree)
-        ]
-        header = [Formula(text, text) for text in ("m", *[f"n = {n + 1}" for n in range(degree)])]
-        title = f"Hausdorff's inequalities I(m, n) >= 0 for {system_phrase(self.system)}"
-        return Report(Table(title, header, rows))
+        rows = tuple(
+            tuple(self.inequality(m, n) for n in range(1, degree - m + 1)) for m in range(degree)
+        )
+        return Inequalities(self.system, rows)
 
     def _table(self) -> Table:
         rows = [(k, self[k]) for k in range(1, len(self._rows)) if k not in self.missing]

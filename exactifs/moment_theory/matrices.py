@@ -38,6 +38,7 @@ class MomentOperator(Tabular):
     rows: tuple[Any, ...]
     columns: tuple[Any, ...]
 
+    @recorded
     def iterate(self, start: Sequence[Any] | None = None, steps: int = 1) -> list[sympy.Expr]:
         """Return the moments after some steps, exactly (Williams, Proposition 3.36).
 

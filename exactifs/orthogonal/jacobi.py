@@ -81,6 +81,7 @@ class JacobiCoefficients(Tabular):
     def beta(self) -> list[Any]:
         return list(self._beta)
 
+    @recorded
     def coefficients(self, degree: int) -> list[Any]:
         """Return the coefficients of the monic polynomial, the constant first."""
         degree = limits.whole_number(degree, "the degree", 0, limits.ORDER)
@@ -99,6 +100,7 @@ class JacobiCoefficients(Tabular):
             map(field.to_sympy, monic(alpha, beta, degree, field.integer(0), field.integer(1)))
         )
 
+    @recorded
     def polynomial(self, degree: int) -> sympy.Expr:
         """Return the monic orthogonal polynomial in x, if the coefficients are exact."""
         if self.digits:

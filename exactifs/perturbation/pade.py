@@ -12,6 +12,7 @@ from exactifs.foundations.balls import ball, bits_for
 from exactifs.foundations.enclosure import ComplexEnclosure, enclose, is_accurate
 from exactifs.foundations.exceptions import InputError, PrecisionError
 from exactifs.foundations.fields import Field, exact_field
+from exactifs.foundations.origins import recorded
 from exactifs.foundations.parser import expression
 from exactifs.foundations.polynomials import power_sum, rational_polynomial
 from exactifs.foundations.printing import abridged, to_latex, to_text
@@ -81,6 +82,7 @@ class Pade:
             raise InputError(f"the approximant has a pole at {at}")
         return top / bottom
 
+    @recorded
     def poles(self, digits: int = 15) -> list[ComplexEnclosure]:
         """Enclose the poles, the nearest to zero first; a multiple pole is listed once."""
         digits = limits.checked_digits(digits)

@@ -20,7 +20,7 @@ from exactifs.grids.measure import GridMeasure, GridSet
 from exactifs.hausdorff.bounds import HausdorffBounds, MomentBound
 from exactifs.hausdorff.certificates import Certificate
 from exactifs.hausdorff.conditions import Conditions
-from exactifs.hausdorff.relations import MissingMoments
+from exactifs.hausdorff.relations import Inequalities, MissingMoments
 from exactifs.identification.admissibility import Wishes
 from exactifs.identification.identify import Identification, Rejected
 from exactifs.interpolation.fit import InterpolationFit
@@ -43,10 +43,10 @@ KINDS: dict[str, Any] = {
     for kind in (
         Call, CentralOpenSet, Certificate, CollageFit, ComplexEnclosure, Conditions, Conjecture,
         Cylinder, DataMoments, Enclosure, Estimate, EstimatedMoments, GaussRule, Grid, GridMeasure,
-        GridSet, HausdorffBounds, Identification, InterpolationFit, JacobiCoefficients, MapFit,
-        MissingMoments, MomentBound, MomentDerivatives, MomentOperator, Moments, OpenSetCondition,
-        Pade, PendingAttractor, PerturbationSeries, Radius, Record, Rejected, Series, Source, Sweep,
-        Tiling, UpperBound, Validation, Wishes,
+        GridSet, HausdorffBounds, Identification, Inequalities, InterpolationFit,
+        JacobiCoefficients, MapFit, MissingMoments, MomentBound, MomentDerivatives, MomentOperator,
+        Moments, OpenSetCondition, Pade, PendingAttractor, PerturbationSeries, Radius, Record,
+        Rejected, Series, Source, Sweep, Tiling, UpperBound, Validation, Wishes,
     )
 }  # fmt: skip
 CERTIFIED = (CollageFit, HausdorffBounds)  # these hold their inputs and their own proof

@@ -45,6 +45,13 @@ SAMPLES = {
     "upper_bound": lambda: ei.dimension(C["williams_4_1"], digits=8),
     "bounds": lambda: ei.hausdorff_bounds(HALF, 3, moments=[1]),
     "missing_moments": lambda: ei.missing_moments(HALF, 2),
+    "inequalities": lambda: ei.missing_moments(HALF, 2).inequalities(),
+    "method_records": lambda: [
+        ei.record(ei.missing_moments(HALF, 2).inequality, 1, 2),
+        ei.record(ei.jacobi_coefficients(CANTOR, 3).polynomial, 2),
+        ei.record(ei.moment_operator(CANTOR, 2).iterate, steps=2),
+        ei.record(series()[1].pade(1, 1).poles),
+    ],
     "conditions": lambda: ei.hausdorff_conditions([1, 1, 2]),
     "series": series,
     "series_parts": lambda: [series()[1], series()[1].pade(1, 1), series().series[0].system],
