@@ -36,8 +36,10 @@ class UpperBound(Enclosure):
         raise UnsupportedError(f"the dimension is not known: it is {self}; use .upper")
 
 
-def upper_bound(formula: Any, space: int, digits: int, reason: str) -> UpperBound:
-    """Return the lesser of the formula and the dimension of the space, as a bound."""
+def upper_bound(formula: Any, space: int, digits: int, reason: str) -> Any:
+    """Return the lesser of the formula and the dimension of the space, as a bound; 0 is exact."""
     known = formula if isinstance(formula, Enclosure) else enclose_constant(formula, digits)
+    if known.upper == 0:
+        return formula
     upper = min(known.upper, sympy.Integer(space))
     return UpperBound(sympy.S.Zero, upper, digits, formula=formula, reason=reason)

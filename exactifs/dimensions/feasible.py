@@ -17,11 +17,19 @@ from exactifs.systems.model import Affine, Edge, Model
 MOST_CORNERS = 24
 
 
+def _is_invertible(w: Affine) -> bool:
+    return sign(sympy.Matrix(w.linear).det()) not in (0, None)
+
+
+def is_flat(boxes: tuple[Box, ...]) -> bool:
+    return any(vanishes(b - a) for box in boxes for a, b in box)
+
+
 def image_box(model: Model, edge: Edge, box: Box) -> Box | None:
     """Return the least box around the image, or None if the map is not proved one-to-one."""
     if model.affine:
-        linear, shift = model.affine[model.edges.index(edge)]
-        if sign(sympy.Matrix(linear).det()) in (0, None):
+        linear, shift = affine = model.affine[model.edges.index(edge)]
+        if not _is_invertible(affine):
             return None
         sides = []
         for row, c in zip(linear, shift):
@@ -51,7 +59,7 @@ def boxes_separate(model: Model, boxes: tuple[Box, ...], strictly: bool = False)
         if None in images:
             return False
         # Touching along an axis in which the box is flat separates nothing.
-        tests = [is_less if strictly or a == b else is_at_most for a, b in box]
+        tests = [is_less if strictly or vanishes(b - a) else is_at_most for a, b in box]
         for first, second in combinations(filter(None, images), 2):
             axes = zip(tests, first, second)
             if not any(before(p[1], q[0]) or before(q[1], p[0]) for before, p, q in axes):
@@ -72,6 +80,8 @@ def fixed_point(w: Affine) -> Point:
 
 def feasible_polygon(model: Model) -> Polygon | None:
     """Return the hull of the attractor, if it is a polygon that serves at every vertex."""
+    if not all(map(_is_invertible, model.affine)):  # a flat image could lie in the boundary
+        return None
     maps = dict(zip(model.edges, model.affine))
     try:
         hull = polygons.convex_hull(map(fixed_point, model.affine))

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from flint import ctx
 
-from exactifs.dimensions.feasible import boxes_separate, feasible_polygon
+from exactifs.dimensions.feasible import boxes_separate, feasible_polygon, is_flat
 from exactifs.dimensions.neighbours import Graph, neighbour_graph
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
@@ -27,8 +27,9 @@ QUICK_LIMIT = 1_500  # of neighbours, when the answer is wanted only for a dimen
 class OpenSetCondition:
     """The result of ``open_set_condition``: ``holds`` is True, False or None.
 
-    By ``kind``, the ``witness`` is a "box" or a "polygon" whose interior is feasible, the maps of
-    a finite "neighbour graph", or two "words" with the same map.
+    By ``kind``, the ``witness`` is a "box" or a "polygon" whose interior is feasible, boxes with
+    "disjoint images", the maps of a finite "neighbour graph", or two "words" with the same map.
+    A flat box stands for its product with a small ball.
     """
 
     system: System
@@ -53,7 +54,9 @@ class OpenSetCondition:
         elif self.kind == "polygon":
             cause = f"the polygon with corners {brief(self.witness)} is feasible"
         elif self.kind == "box":
-            cause = f"the interior of {', '.join(map(describe_box, self.witness))} is feasible"
+            boxes = ", ".join(map(describe_box, self.witness))
+            thickened = ", thickened where it is flat," * is_flat(self.witness)
+            cause = f"the interior of {boxes}{thickened} is feasible"
         else:
             cause = "the pieces of the attractor are disjoint"
         return f"The open set condition holds: {cause}."
@@ -86,8 +89,10 @@ def decide(system: System, model: Model, limit: int) -> OpenSetCondition:
     region = system._region
     given = None if isinstance(region, Ellipsoid) or not is_bounded(region or ()) else region
     for boxes in filter(None, (smallest_boxes(model) if model.affine else None, given)):
-        if boxes_separate(model, boxes):
-            return OpenSetCondition(system, True, "box", boxes)
+        # Only for similitudes does a flat box stay feasible when it is thickened.
+        strictly = is_flat(boxes) and (not model.affine or None in map(ratio, model.affine))
+        if boxes_separate(model, boxes, strictly):
+            return OpenSetCondition(system, True, "disjoint images" if strictly else "box", boxes)
     if not model.affine and given:
         with ctx.workprec(128):
             tight = tuple((segment.ends,) for segment in markov_operator(model, given).segments)

@@ -86,9 +86,12 @@ def _exact(system: System, start: State) -> sympy.Expr | None:
     )
 
     equations: dict[State, dict[State | None, Any]] = {}
-    waiting = [(start[0], points.to_sympy(points(start[1])), start[2])]
+    # Points travel as field elements too: SymPy may write them with constants that the field lacks.
+    point = points(start[1])
+    waiting = [((start[0], points.to_sympy(point), start[2]), point)]
     while waiting:
-        state = v, x, closed = waiting.pop()
+        state, point = waiting.pop()
+        v, x, closed = state
         if state in equations:
             continue
         sides = [sign(x - end) for end in boxes[v][0]]
@@ -107,13 +110,13 @@ def _exact(system: System, start: State) -> sympy.Expr | None:
                         return None
                     row[None] += p * masses.integer(side > 0 or (side == 0 and closed))
                     continue
-                preimage = points.to_sympy((points(x) - points(shift)) / points(slope))
+                preimage = (point - points(shift)) / points(slope)
                 # A decreasing map turns "up to" into "not below".
-                earlier = edge.source, preimage, closed == (direction == 1)
+                earlier = edge.source, points.to_sympy(preimage), closed == (direction == 1)
                 if direction == -1:
                     row[None], p = row[None] + p, masses.integer(0) - p
                 row[earlier] = row[earlier] + p if earlier in row else p
-                waiting.append(earlier)
+                waiting.append((earlier, preimage))
     return _first_unknown(equations, masses)
 
 

@@ -26,6 +26,10 @@ def perturbation_family(system: System, parameter: str = "eps", *, about: Any = 
     model = checked_system(system)._model
     if len(model.variables) > 1 or system._labels or not model.is_polynomial:
         raise UnsupportedError("this needs a polynomial IFS on the line; for others use moments()")
+    if model.is_classical:
+        raise UnsupportedError(
+            "an affine system has nothing to perturb; moments() gives it exactly"
+        )
     ((lower, upper),) = system._bounded_boxes("a perturbation family")[0]
     (x,) = model.variables
     reader = Reader([x, parameter], True, [])

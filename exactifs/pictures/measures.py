@@ -11,7 +11,7 @@ from exactifs.fitting.data import read_points
 from exactifs.fitting.targets import function_of_x
 from exactifs.foundations.conversion import to_mpq
 from exactifs.foundations.evaluation import evaluator
-from exactifs.foundations.exceptions import InputError
+from exactifs.foundations.exceptions import InputError, UnsupportedError
 from exactifs.grids.discretize import discretize
 from exactifs.grids.measure import GridMeasure
 from exactifs.interpolation.fit import graph_points
@@ -31,7 +31,13 @@ def chosen(system: System, values: Any, vertex: Any) -> Any:
 
 
 def _edges(side: Any, bins: int) -> Any:
-    return np.linspace(to_float(side[0]), to_float(side[1]), bins + 1)
+    edges = np.linspace(to_float(side[0]), to_float(side[1]), bins + 1)
+    if not (np.diff(edges) > 0).all():
+        raise UnsupportedError(
+            "the support is too narrow for its distance from 0 to be drawn in hardware floats; "
+            "move it with conjugate()"
+        )
+    return edges
 
 
 def _histogram(subject: Any, vertex: Any) -> tuple[Any, list[Any]]:

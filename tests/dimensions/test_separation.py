@@ -74,3 +74,17 @@ def test_operations_and_moments(system, a, b):
     assert list(ei.moments(system.power(2), 3)) == list(ei.moments(system.refine(1), 3)) == g
     moved = ei.moments(system.conjugate(a * x + b), 2)
     assert list(moved) == [1, a * g[1] + b, a**2 * g[2] + 2 * a * b * g[1] + b**2]
+
+
+def test_a_witness_is_never_degenerate():
+    # The first map puts every open set into the boundary of the hull.
+    assert ei.open_set_condition(ei.IFS(["x/2, 0", "y/2 + 1, x/3"])).holds is None
+    segment = ei.open_set_condition(ei.IFS(["x/2, y/2", "x/2 + 1/2, -y/2"]))
+    assert segment.holds and "thickened" in repr(segment)
+    sheared = ei.open_set_condition(ei.IFS(["x/2 + y, 3*y/4", "x/2 + 1/2 + y, 3*y/4"]))
+    assert sheared.kind != "box"
+    assert ei.open_set_condition(ei.IFS(["x/2", "x/3"])).holds is False
+
+
+def test_an_upper_bound_of_zero_is_the_dimension():
+    assert ei.dimension(ei.IFS(["1/3", "1 - x/2"])) == 0

@@ -59,3 +59,16 @@ def test_graphs_symbols_and_refusals():
         ei.mass(CANTOR, 1, 0)
     with pytest.raises(ei.UnsupportedError):
         ei.cdf(ei.catalogue["fern"], 0)
+
+
+@pytest.mark.parametrize(
+    "maps, point, value",
+    [
+        (["x/pi", "x/E + 1"], "1/E + 1/pi^2", "7/16"),  # maps 1, 2, 2, then the gap
+        (["x/pi", "x/pi + 1 - 1/pi"], "1/(pi + 1)", "1/3"),
+        (["x/E", "x/E + 1 - 1/E"], "1/(E + 1)", "1/3"),
+        (["x/2^(4/3)", "x/sqrt(5) + 1 - 1/sqrt(5)"], "1/2^(11/3)", "1/8"),
+    ],
+)
+def test_orbits_with_irrational_slopes(maps, point, value):
+    assert ei.cdf(ei.IFS(maps), point) == R(value)

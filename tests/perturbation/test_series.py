@@ -122,3 +122,8 @@ def test_refusals(system, cause):
 def test_a_hopeless_order():
     with pytest.raises(ei.LimitError, match="digits="):
         ei.perturbation_series(family(1), "eps", 2000)
+
+
+def test_an_affine_system_has_no_family():
+    with pytest.raises(ei.UnsupportedError, match="nothing to perturb"):
+        ei.perturbation_family(ei.catalogue["cantor"])

@@ -52,3 +52,8 @@ def test_refusals():
     ):
         with pytest.raises(ei.InputError):
             call()
+
+
+def test_a_support_that_floats_cannot_resolve():
+    with pytest.raises(ei.UnsupportedError, match="too narrow"):
+        drawn(ei.IFS(["x/3 + 10^9", "x/3 + 10^9 + 1/10^6"]))
