@@ -57,6 +57,7 @@ def point_reader(variables: Any, dimension: int, given: Any) -> Reader:
 
 
 def _from_model(model: Model, domain: Any) -> "IFS":
+    model = operations.visibly_normalised(model)
     maps, weights = zip(*[(edge.map, edge.probability) for edge in model.edges])
     return IFS(maps, weights, variables=model.variables, domain=domain)
 

@@ -8,6 +8,7 @@ import sympy
 from exactifs.foundations import limits
 from exactifs.foundations.exceptions import InputError, LimitError, UnsupportedError
 from exactifs.foundations.expressions import substitute_checked
+from exactifs.foundations.moran import moran
 from exactifs.foundations.pieces import Box
 from exactifs.foundations.signs import sign, vanishes
 from exactifs.foundations.symbols import substitute
@@ -28,6 +29,16 @@ def _after(outer: Model, then: Edge, inner: Model, first: Edge) -> Edge:
 
 def _numbered(model: Model, edges: Sequence[Edge]) -> Model:
     return replace(model, edges=tuple(replace(e, number=k) for k, e in enumerate(edges, 1)))
+
+
+def visibly_normalised(model: Model) -> Model:
+    """Write one probability as 1 minus the others, if only Moran's equation shows their sum."""
+    natural = [edge for edge in model.edges if edge.probability.has(moran)]
+    total = sympy.Add(*[edge.probability for edge in model.edges])
+    if not natural or vanishes(total - 1):
+        return model
+    last = replace(natural[-1], probability=1 - total + natural[-1].probability)
+    return _numbered(model, [last if edge is natural[-1] else edge for edge in model.edges])
 
 
 def composed(outer: Model, inner: Model) -> Model:

@@ -88,3 +88,12 @@ def test_a_witness_is_never_degenerate():
 
 def test_an_upper_bound_of_zero_is_the_dimension():
     assert ei.dimension(ei.IFS(["1/3", "1 - x/2"])) == 0
+
+
+@pytest.mark.parametrize("domain", [None, (0, 1)])
+def test_operations_keep_natural_probabilities(domain, tmp_path):
+    system = ei.IFS(["x/2", "x/3 + 2/3"], "natural", domain=domain)
+    mean = ei.moments(system, 1, digits=40)[1]
+    for other in (system.power(3), system.refine(0), system.compose(system).refine(3)):
+        ei.save(other, tmp_path / "other.json")
+        assert mean in ei.moments(ei.load(tmp_path / "other.json"), 1, digits=20)[1]

@@ -72,3 +72,8 @@ def test_graphs_symbols_and_refusals():
 )
 def test_orbits_with_irrational_slopes(maps, point, value):
     assert ei.cdf(ei.IFS(maps), point) == R(value)
+
+
+def test_a_gifs_is_sent_to_the_grid():
+    with pytest.raises(ei.UnsupportedError, match="discretize"):
+        ei.cdf(ei.catalogue["da_cunha_6_4"], "1/2")
