@@ -26,6 +26,9 @@ class entr(sympy.Function):
     def eval(cls, u: sympy.Expr) -> sympy.Expr | None:
         return None if u.free_symbols else sympy.S.Zero if u == 0 else -u * sympy.log(u)
 
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return -sympy.log(self.args[0]) - 1
+
 
 class quantile(sympy.Function):
     """``quantile(F, a, b, u)`` is where the increasing ``Lambda`` F reaches u in [a, b]."""

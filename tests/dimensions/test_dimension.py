@@ -128,3 +128,21 @@ def test_refusals(function, system, cause):
 
 def test_a_smooth_exponent_has_30_digits_by_default():
     assert ei.lyapunov_exponent(ei.catalogue["da_cunha_6_3"]).has_digits(30)
+
+
+def test_entropy_on_a_grid():
+    # A kink on the support leaves only the grid, which needs the slope of -p log p.
+    system = ei.IFS(["abs(x - 1/3)/3", "x/3 + 2/3"], ["x/4 + 1/10", "9/10 - x/4"], domain=(0, 1))
+    points = [(sympy.Float(0.5), 1)]
+    for _ in range(9):
+        points = [
+            step
+            for t, m in points
+            for step in [
+                (abs(t - 1 / 3) / 3, m * (t / 4 + 0.1)),
+                (t / 3 + 2 / 3, m * (0.9 - t / 4)),
+            ]
+        ]
+    summed = -sum(m * p * sympy.log(p) for t, m in points for p in (t / 4 + 0.1, 0.9 - t / 4))
+    found = ei.entropy(system)
+    assert found.width < 0.01 and found.lower - 1e-4 < summed < found.upper + 1e-4
