@@ -239,7 +239,10 @@ def refine(
                 return {key: enclose(value, digits) for key, value in values.items()}
         if not finite and attempt >= 4:
             break
-        precision *= 2
+        # Where every value has some bits, the shortfall is known; doubling could cost far more.
+        reached = min(v.rel_accuracy_bits() for v in values.values()) if finite else 0
+        shortfall = bits_for(digits + GUARD_DIGITS) - reached
+        precision += shortfall + 16 if attempt == 0 and reached > 8 else precision
     best = {key: enclose(value) for key, value in values.items()} if finite else None
     cause = "" if finite else "; a divisor or a matrix could not be told from zero"
     raise PrecisionError(f"{digits} digits were not reached with {precision:,} bits{cause}", best)

@@ -1,6 +1,7 @@
 """Lipschitz constants: of k steps of a system in the Monge-Kantorovich metric, and of functions."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import islice, pairwise
 
 import sympy
@@ -91,13 +92,23 @@ def step_constants(
     return found
 
 
+def _spread(maps: Sequence[Sequence[sympy.Expr]], variables: Variables, box: Box) -> arb:
+    """Bound the distance between two images of one point, by the diagonal of a box around them."""
+    d = len(maps[0])
+
+    def diagonal(values: list[arb]) -> arb:
+        return length([2 * reduce(arb.union, values[k::d]).rad() for k in range(d)])
+
+    return _greatest(map(diagonal, _on_cells([f for w in maps for f in w], variables, box)))
+
+
 def _place_dependent(
     system: System, v: int, boxes: tuple[Box, ...], sizes: dict, diameter: arb
 ) -> arb:
     """Bound |(T f)'| <= sum p |w'| + |sum p' f(w)| for a 1-Lipschitz f, source by source.
 
     The p' sum to zero. On the line, Abel's summation over the images in order bounds the last
-    term; otherwise it is at most half the sum of the |p'| times the diameter.
+    term; otherwise it is at most half the sum of the |p'| times the spread of the images.
     """
     model, total = system._model, arb(0)
     for source in {edge.source for edge in model.into(v)}:
@@ -107,7 +118,8 @@ def _place_dependent(
         if not all(value.is_finite() for value in (*slopes, *sizes.values())):
             return arb.pos_inf()
         if len(x) > 1:
-            total += max(sizes[e] for e in edges) + sum(slopes) * diameter / 2
+            spread = _spread([e.map for e in edges], x, box).min(diameter)
+            total += max(sizes[e] for e in edges) + sum(slopes) * spread / 2
             continue
         parts = [
             f

@@ -144,6 +144,8 @@ def _polished(
         [((x - left) / width, (y - bottom) / height) for x, y in c] for c in (curve, nodes)
     )
     n, first, last = len(scalings), to_arb(unit[0][1]), to_arb(unit[-1][1])
+    # Nodes that came closer than this could coincide when they are rounded.
+    least = to_arb(min(mpq(1, 10**9), *[(b[0] - a[0]) / 2 for a, b in pairwise(unit)]))
 
     def unpack(parameters: list[Jet]) -> tuple[list[Jet], list[Jet], list[Jet]]:
         zero, d = parameters[0] * 0, parameters[2 * n - 2 :]
@@ -158,7 +160,7 @@ def _polished(
 
     def shape(parameters: list[Jet]) -> list[MovingMap] | None:
         xs, ys, ds = unpack(parameters)
-        if not all(a.value < b.value for a, b in pairwise(xs)) or not all(
+        if not all(b.value - a.value > least for a, b in pairwise(xs)) or not all(
             abs(d.value) < to_arb((1 + LARGEST) / 2) for d in ds
         ):
             return None

@@ -168,7 +168,7 @@ def in_ball_arithmetic(source: Any, degree: int) -> Callable[[], Recurrence]:
             cost.check_balls(model, order, ctx.prec // 4)
             g = list(in_balls(model, order, exact_field(coefficients(model))).values())
         else:
-            found, obstacle = attempt(source, {n: [x**n] for n in range(order + 1)}, ctx.prec - 64)
+            found, obstacle = attempt(source, {n: [x**n] for n in range(order + 1)}, ctx.prec - 52)
             if obstacle:
                 raise PrecisionError(f"the moments were not reached: {obstacle}")
             g = [found[n] for n in range(order + 1)]

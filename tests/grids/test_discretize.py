@@ -114,3 +114,15 @@ def test_integrate_falls_back_on_a_grid():
 def test_too_fine_a_grid_is_refused():
     with pytest.raises(ei.LimitError, match="the finest that would is"):
         ei.discretize(C["da_cunha_5_5"], resolution="1e-9")
+
+
+def test_place_dependence_in_a_roomy_plane_domain():
+    # The images are close together, though the domain is too wide for its diameter to serve.
+    maps, p = [(x / 5 + y / 5, y / 4), (x / 4 + 1, 1 - x / 6)], sympy.Rational(1, 2) + x / 12
+    found = ei.discretize(ei.IFS(maps, [p, 1 - p], domain=[(-4, 4), (-4, 4)]), cells=256)
+    a, b, mass = np.zeros(1), np.zeros(1), np.ones(1)
+    for _ in range(14):
+        mass = np.concatenate([mass * (0.5 + a / 12), mass * (0.5 - a / 12)])
+        a, b = np.concatenate([a / 5 + b / 5, a / 4 + 1]), np.concatenate([b / 4, 1 - a / 6])
+    mean = found.integrate(x)
+    assert found.error_bound < 0.1 and mean.lower < mass @ a < mean.upper

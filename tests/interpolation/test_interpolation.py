@@ -89,3 +89,9 @@ def test_polish_and_a_prescribed_dimension():
 def test_refusals(call, cause):
     with pytest.raises(ei.InputError, match=cause):
         call()
+
+
+def test_polished_nodes_stay_apart():
+    heights = ["-5/6", 1, 1, -1, "-5/6", 1, 1, "2/3", 1]
+    fit = ei.fit_interpolation([(R(k, 12), y) for k, y in enumerate(heights)], 3, polish=True)
+    assert len({node for node, _ in fit.system.points}) == 4

@@ -65,3 +65,9 @@ def test_cantors_transform_is_the_cosine_product(t):
         expected = product * mpmath.expj(mpmath.mpf(t) / 2)
     found = ei.fourier_transform(C["cantor"], t)
     assert expected.real in found.real and expected.imag in found.imag
+
+
+def test_minkowskis_measure():
+    found = ei.jacobi_coefficients(C["minkowski"], 8, digits=12)
+    assert all("1/2" in alpha for alpha in found.alpha)  # the measure is symmetric
+    assert found.beta[1].overlaps(ei.integrate(C["minkowski"], "(x - 1/2)^2", digits=15))
