@@ -27,7 +27,7 @@ from exactifs.foundations.signs import is_real, vanishes
 from exactifs.grids.fallback import grid_integrals
 from exactifs.integration.taylor import taylor_integrals
 from exactifs.moment_theory import cost
-from exactifs.moment_theory.computation import closes, compute, in_balls, sound_model
+from exactifs.moment_theory.computation import closes, compute, in_balls, needs_balls, sound_model
 from exactifs.moment_theory.relations import coefficients
 from exactifs.systems import reading
 from exactifs.systems.domains import smallest_boxes
@@ -157,17 +157,19 @@ def _polynomials(system: System, integrands: Mapping[Any, Integrand]) -> dict[An
 
 def exact_integrals(system: System, integrands: Mapping[Any, Integrand]) -> dict[Any, sympy.Expr]:
     """Return those integrals that exact moments give. The highest degree serves the others."""
-    found, polynomials = {}, _polynomials(system, integrands)
-    g: Mapping[Any, Any] = {}
-    for key in sorted(polynomials, key=lambda key: -_degree(polynomials[key])):
-        weights, degree = polynomials[key], _degree(polynomials[key])
-        if degree and not g:
-            moments, digits = compute(sound_model(system, degree)[0], degree, None, ())
-            if digits:
-                continue
-            g = moments
-        found[key] = _combination(system, weights, g or dict.fromkeys(weights, sympy.S.One))
-    return {key: found[key] for key in integrands if found.get(key) is not None}
+    polynomials = _polynomials(system, integrands)
+    degree = max(map(_degree, polynomials.values()), default=0)
+    g = {key: sympy.S.One for weights in polynomials.values() for key in weights if not any(key[1])}
+    if degree:
+        model = sound_model(system, degree)[0]
+        if not needs_balls(exact_field(coefficients(model)), model.parameters, None):
+            g = compute(model, degree, None, ())[0]
+    found = {
+        name: _combination(system, weights, g)
+        for name, weights in polynomials.items()
+        if weights.keys() <= g.keys()
+    }
+    return {name: value for name, value in found.items() if value is not None}
 
 
 def exact_integral(system: System, integrand: Integrand) -> sympy.Expr | None:
