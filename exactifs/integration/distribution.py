@@ -56,12 +56,14 @@ def mass(system: System, lower: Any, upper: Any, *, digits: int | None = None) -
     for v in range(system._model.vertices):
         above, below = _exact(system, (v, b, True)), _exact(system, (v, a, False))
         if above is None or below is None:
-            if system._model.order > 1:
-                raise UnsupportedError("for a GIFS, discretize(system).cdf(x) bounds the mass")
             conditions = [x >= a] * (a != -sympy.oo) + [x <= b] * (b != sympy.oo)
-            return integrate(
-                system, sympy.Piecewise((1, sympy.And(*conditions)), (0, True)), digits=digits
-            )
+            indicator = sympy.Piecewise((1, sympy.And(*conditions)), (0, True))
+            try:
+                return integrate(system, indicator, digits=digits)
+            except UnsupportedError as error:
+                if system._model.order == 1:
+                    raise
+                raise type(error)("for a GIFS, discretize(system).cdf(x) bounds the mass") from None
         values.append(above - below)
     if digits is None and any(value.has(moran) for value in values) and not system.parameters:
         digits = DEFAULT_DIGITS

@@ -75,5 +75,7 @@ def test_orbits_with_irrational_slopes(maps, point, value):
 
 
 def test_a_gifs_is_sent_to_the_grid():
+    outside = ei.cdf(ei.catalogue["da_cunha_6_4"], 5)  # past the domain no grid is needed
+    assert outside.lower == outside.upper == 1
     with pytest.raises(ei.UnsupportedError, match="discretize"):
         ei.cdf(ei.catalogue["da_cunha_6_4"], "1/2")
