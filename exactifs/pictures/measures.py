@@ -31,7 +31,11 @@ def chosen(system: System, values: Any, vertex: Any) -> Any:
 
 
 def _edges(side: Any, bins: int) -> Any:
-    edges = np.linspace(to_float(side[0]), to_float(side[1]), bins + 1)
+    return _between(to_float(side[0]), to_float(side[1]), bins)
+
+
+def _between(lower: float, upper: float, bins: int) -> Any:
+    edges = np.linspace(lower, upper, max(bins, 1) + 1)
     if not (np.diff(edges) > 0).all():
         raise UnsupportedError(
             "the support is too narrow for its distance from 0 to be drawn in hardware floats; "
@@ -65,7 +69,7 @@ def _histogram(subject: Any, vertex: Any) -> tuple[Any, list[Any]]:
         if len(ends) == 1
         else np.ceil(PIXELS * np.diff(ends)[:, 0] / np.diff(ends).max()).astype(int)
     )
-    counts, edges = np.histogramdd(points, bins, ends.tolist())
+    counts, edges = np.histogramdd(points, [_between(a, b, n) for (a, b), n in zip(ends, bins)])
     return counts / SAMPLES, list(edges)
 
 

@@ -54,6 +54,15 @@ def test_refusals():
             call()
 
 
-def test_a_support_that_floats_cannot_resolve():
+@pytest.mark.parametrize(
+    "maps, probabilities",
+    [
+        (["x/3 + 10^9", "x/3 + 10^9 + 1/10^6"], None),
+        (["x/3 + 10^9", "x/3 + 10^9 + 1/10^6"], ["1/2 + sin(x)/9", "1/2 - sin(x)/9"]),
+        (["x/3 + 10^17, y/3", "x/3 + 10^17, y/3 + 1"], None),
+    ],
+    ids=["grid", "chaos game", "plane"],
+)
+def test_a_support_that_floats_cannot_resolve(maps, probabilities):
     with pytest.raises(ei.UnsupportedError, match="too narrow"):
-        drawn(ei.IFS(["x/3 + 10^9", "x/3 + 10^9 + 1/10^6"]))
+        drawn(ei.IFS(maps, probabilities))
